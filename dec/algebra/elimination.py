@@ -1,0 +1,246 @@
+"""The elimination kernel under homology, potentials and gauges.
+
+Alonso Rodríguez and Valli, Finite element potentials, give three algorithms, and all are this one.
+On d_0 it grows a breadth-first spanning tree (Algorithm 1). On d_1, with the tree known, it is
+Webb and Forghani's elimination (Algorithm 2). On d_2 it prunes the dual tree (Algorithm 3).
+"""
+
+import heapq
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from dec.algebra.integers import SAFE, row_bound
+from dec.algebra.smith import Vector
+from dec.arrays import Array, Sparse, frozen, frozen_matrix
+from dec.compiled import compiled
+from dec.errors import DataError
+
+
+class Entries(NamedTuple):
+    """A sparse vector of integers."""
+
+    cells: Array
+    values: Array
+
+
+class Elimination:
+    """An order in which the rows of A x = f determine x, given x on the `known` columns.
+
+    A row with one unknown column, and ±1 there, determines that column. Where no such row is
+    left, a column is declared `free`. At step i, row `rows[i]` determines column `columns[i]`.
+    """
+
+    def __init__(
+        self, matrix: Sparse, known: ArrayLike = (), *, transpose: Sparse | None = None
+    ) -> None:
+        if transpose is None:
+            matrix = frozen_matrix(sparse.csr_array(matrix, copy=True))
+            transpose = frozen_matrix(matrix.T.tocsr())
+        if matrix.dtype.kind != "i":
+            raise DataError(f"elimination needs a matrix of integers, not of {matrix.dtype}.")
+        self._A, self._AT = matrix, transpose
+        is_known = np.zeros(matrix.shape[1], bool)
+        is_known[np.asarray(known) if np.size(known) else []] = True
+        rows, columns, pivots = _order(
+            *_arrays(matrix), transpose.indptr, transpose.indices, is_known
+        )
+        self.rows: Array = frozen(rows[rows >= 0])
+        self.columns: Array = frozen(columns[rows >= 0])
+        self.free: Array = frozen(columns[rows < 0])
+        self._pivots = pivots[rows >= 0]
+
+    def sweep(self, f: ArrayLike, free: ArrayLike = 0.0) -> Array:
+        """The real x that meets every row used, takes the `free` values, and is 0 where known."""
+        x, f = np.zeros(self._A.shape[1]), np.array(f, float)
+        if f.shape != self._A.shape[:1]:
+            raise DataError(f"f needs a value for each of {self._A.shape[0]} rows, not {f.shape}.")
+        x[self.free] = free
+        _substitute(*_arrays(self._A), self.rows, self.columns, self._pivots, f, x)
+        return x
+
+    def extend(self, seeds: Sequence[Vector]) -> tuple[list[Entries], list[Entries]]:
+        """Extend each seed on the free columns to x with A x = 0 on the rows used. Also give A x.
+
+        The arithmetic is exact, and the cost is that of the entries that are not zero.
+        """
+        return _extend(self._AT, self._A, self.rows, self.columns, self._pivots, seeds)
+
+    def extend_transposed(self, seeds: Sequence[Vector]) -> tuple[list[Entries], list[Entries]]:
+        """The same for Aᵀ: each seed on unused rows is extended over the rows used."""
+        backwards = (steps[::-1].copy() for steps in (self.columns, self.rows, self._pivots))
+        equations, unknowns, pivots = backwards
+        return _extend(self._A, self._AT, frozen(equations), frozen(unknowns), pivots, seeds)
+
+
+def _arrays(matrix: Sparse) -> tuple[Array, Array, Array]:
+    return matrix.indptr, matrix.indices, matrix.data
+
+
+@compiled
+def _order(
+    starts: Array, columns: Array, entries: Array, column_starts: Array, rows: Array, known: Array
+) -> tuple[Array, Array, Array]:
+    """The row, column and pivot of each step. The row is -1 where the column is declared free."""
+    height = len(starts) - 1
+    unknowns = np.zeros(height, np.int32)
+    # Queue 0 holds rows with one unknown column. Queue 1 holds rows with two: freeing a column
+    # there restarts the elimination at once, which keeps the free columns few.
+    queues, head, tail = (
+        np.empty((2, height), np.int64),
+        np.zeros(2, np.int64),
+        np.zeros(2, np.int64),
+    )
+    for row in range(height):
+        for i in range(starts[row], starts[row + 1]):
+            unknowns[row] += not known[columns[i]]
+        if 1 <= unknowns[row] <= 2:
+            queues[unknowns[row] - 1, tail[unknowns[row] - 1]] = row
+            tail[unknowns[row] - 1] += 1
+
+    total = 0
+    for column in range(len(known)):
+        total += not known[column]
+    step_rows, step_columns = np.empty(total, np.int64), np.empty(total, np.int64)
+    pivots = np.zeros(total, np.int64)
+    step = first_unknown = 0
+    while step < total:
+        q = 0 if head[0] < tail[0] else 1
+        step_rows[step] = -1
+        if head[q] < tail[q]:
+            row = queues[q, head[q]]
+            head[q] += 1
+            if unknowns[row] != q + 1:
+                continue
+            i = starts[row]
+            while known[columns[i]]:
+                i += 1
+            column = columns[i]
+            if q == 0:
+                if abs(entries[i]) != 1:
+                    continue
+                step_rows[step], pivots[step] = row, entries[i]
+        else:
+            while known[first_unknown]:
+                first_unknown += 1
+            column = first_unknown
+        step_columns[step], known[column] = column, True
+        step += 1
+        for i in range(column_starts[column], column_starts[column + 1]):
+            row = rows[i]
+            unknowns[row] -= 1
+            if 1 <= unknowns[row] <= 2:
+                queues[unknowns[row] - 1, tail[unknowns[row] - 1]] = row
+                tail[unknowns[row] - 1] += 1
+    return step_rows, step_columns, pivots
+
+
+@compiled
+def _substitute(
+    starts: Array,
+    columns: Array,
+    entries: Array,
+    step_rows: Array,
+    step_columns: Array,
+    pivots: Array,
+    f: Array,
+    x: Array,
+) -> None:
+    for step in range(len(step_rows)):
+        row = step_rows[step]
+        residual = f[row]
+        for i in range(starts[row], starts[row + 1]):
+            residual -= entries[i] * x[columns[i]]
+        x[step_columns[step]] = pivots[step] * residual
+
+
+def _extend(
+    by_unknown: Sparse,
+    by_equation: Sparse,
+    equations: Array,
+    unknowns: Array,
+    pivots: Array,
+    seeds: Sequence[Vector],
+) -> tuple[list[Entries], list[Entries]]:
+    """Run `_spread` on each seed: in 64 bits, and again without bounds where those are too few."""
+    starts, targets, entries = _arrays(by_unknown)
+    step_of = np.full(by_equation.shape[0], -1)
+    step_of[equations] = np.arange(len(equations))
+    plan = starts, targets, step_of, equations, unknowns
+    limit = SAFE // max(row_bound(by_equation), 1)
+    sums = np.zeros(len(step_of), np.int64)
+    extensions, images = [], []
+    for seed in seeds:
+        cells, values = np.array(list(seed), np.int64), np.array(list(seed.values()), object)
+        fits = abs(values).max() <= limit
+        if fits:
+            fits, *result = _spread(
+                *plan, entries, pivots, cells, values.astype(np.int64), sums, limit
+            )
+        if not fits:
+            sums[:] = 0
+            A, p, c, s = (array.astype(object) for array in (entries, pivots, cells, sums))
+            _, *result = _spread.interpreted(*plan, A, p, c, values, s, -1)
+        extensions.append(Entries(result[0].astype(np.int64), result[1]))
+        images.append(Entries(result[2].astype(np.int64), result[3]))
+    return extensions, images
+
+
+@compiled
+def _spread(
+    starts: Array,
+    targets: Array,
+    step_of: Array,
+    equations: Array,
+    unknowns: Array,
+    entries: Array,
+    pivots: Array,
+    seed_cells: Array,
+    seed_values: Array,
+    sums: Array,
+    limit: int,
+) -> tuple[bool, Array, Array, Array, Array]:
+    """A sweep that visits only the equations whose sum is not zero, earliest step first.
+
+    Returns whether all values kept within the limit (if there is one), the extension, and the
+    sums that remain. `sums` is zero on entry, and again on success.
+    """
+    cells: Any = [cell for cell in seed_cells]  # noqa: C416 (numba has no list(array))
+    values: Any = [value for value in seed_values]  # noqa: C416
+    due, touched = cells[:0], cells[:0]
+    done = 0
+    while done < len(cells) or len(due):
+        if done == len(cells):
+            step = heapq.heappop(due)
+            if sums[equations[step]] != 0:
+                cells.append(unknowns[step])
+                values.append(-pivots[step] * sums[equations[step]])
+            continue
+        if 0 <= limit < abs(values[done]):
+            return False, seed_cells, seed_values, seed_cells, seed_values
+        for i in range(starts[cells[done]], starts[cells[done] + 1]):
+            equation = targets[i]
+            if sums[equation] == 0:
+                if step_of[equation] >= 0:
+                    heapq.heappush(due, step_of[equation])
+                else:
+                    touched.append(equation)
+            sums[equation] += entries[i] * values[done]
+        done += 1
+
+    left, remainders = cells[:0], values[:0]
+    for equation in touched:
+        if sums[equation] != 0:
+            left.append(equation)
+            remainders.append(sums[equation])
+            sums[equation] = 0
+    return (
+        True,
+        np.array(cells, np.int64),
+        np.array(values, sums.dtype),
+        np.array(left, np.int64),
+        np.array(remainders, sums.dtype),
+    )

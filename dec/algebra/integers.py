@@ -1,0 +1,57 @@
+"""Integer arithmetic on arrays that never wraps: past 64 bits it moves to Python's integers."""
+
+import numpy as np
+from scipy import sparse
+
+from dec.arrays import Array, Sparse
+
+SAFE = 2**62
+
+
+def is_integral(values: Array) -> bool:
+    """Whether all values are whole numbers that their type and int64 both hold exactly."""
+    if values.dtype.kind == "f":
+        return bool(((values == np.rint(values)) & (abs(values) <= 2.0**53)).all())
+    return largest(values) < 2**63
+
+
+def largest(values: Array) -> int:
+    """The greatest magnitude among integers."""
+    return max(int(values.max(initial=0)), -int(values.min(initial=0)))
+
+
+def with_room(values: Array, factor: int) -> Array:
+    """The values in a type that can hold them multiplied by `factor`."""
+    if values.dtype.kind == "f":
+        return values
+    fits = max(largest(values), 1) * max(abs(factor), 1) < SAFE
+    return values.astype(np.int64 if fits else object, copy=False)
+
+
+def row_bound(matrix: Sparse) -> int:
+    """A bound on the factor by which an integer matrix can enlarge a vector's greatest entry."""
+    return largest(matrix.data) * largest(np.diff(matrix.indptr))
+
+
+def product_support(A: Sparse, B: Sparse) -> Sparse:
+    """A matrix with an entry wherever the product of two integer matrices is not zero.
+
+    SciPy's product is right modulo 2^64. Where the true one could be larger, it is also taken
+    modulo primes, until all the moduli together exceed it.
+    """
+    support = sparse.csr_array(A @ B, dtype=bool)
+    covered, prime, bound = 2**64, 2**15, row_bound(A) * largest(B.data)
+    while covered <= bound:
+        from sympy import nextprime
+
+        prime = int(nextprime(prime))
+        support += _modulo(_modulo(A, prime) @ _modulo(B, prime), prime).astype(bool)
+        covered *= prime
+    support.eliminate_zeros()
+    return support
+
+
+def _modulo(matrix: Sparse, prime: int) -> Sparse:
+    matrix = matrix.copy()
+    matrix.data %= prime
+    return matrix

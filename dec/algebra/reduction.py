@@ -1,0 +1,89 @@
+"""A complex reduced to its free cells, which form a small complex with the same homology."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dec.algebra.elimination import Elimination, Entries
+from dec.algebra.smith import Basis, Columns, Pivot, add_multiple, diagonalize
+from dec.arrays import Array, Sparse, mask_of
+
+
+class Reduction:
+    """The eliminations of d_0, d_1, …, and the diagonal form of the small complex they leave.
+
+    The rows that one elimination uses are the known columns of the next. A sweep extends values on
+    the free cells to a cochain, and the transposed sweep extends them to a chain. Both commute
+    with the differentials, and chains and cochains pair as their values on the free cells do.
+    """
+
+    def __init__(self, d: Sequence[Sparse], transposes: Sequence[Sparse]) -> None:
+        self._d = d
+        self.eliminations: list[Elimination] = []
+        known = np.zeros(0, int)
+        for matrix, transpose in zip(d, transposes, strict=True):
+            self.eliminations.append(Elimination(matrix, known, transpose=transpose))
+            known = self.eliminations[-1].rows
+
+        self._bases = [Basis() for _ in d]
+        self.pivots: list[list[Pivot]] = [
+            diagonalize(self._small_d(k), self._bases[k], self._bases[k + 1])
+            for k in range(len(d) - 1)
+        ]
+        self.pivots.append([])
+
+    def _small_d(self, k: int) -> Columns:
+        """The small complex's d_k, from the current basis in degree k to the free cells above."""
+        free, above = self.eliminations[k].free.tolist(), self.eliminations[k + 1].free
+        if not len(above):
+            return {}
+        is_free = mask_of(above, self._d[k].shape[0])
+        images: Columns = {}
+        for cell, (cells, values) in zip(
+            free, self.eliminations[k].extend([{cell: 1} for cell in free])[1], strict=True
+        ):
+            kept = is_free[cells]
+            images[cell] = dict(zip(cells[kept].tolist(), values[kept].tolist(), strict=True))
+        columns: Columns = {cell: {} for cell in free}
+        for cell, column in columns.items():
+            for term, factor in self._bases[k].vector(cell).items():
+                add_multiple(column, images[term], factor)
+        return columns
+
+    def generators(self, k: int) -> list[int]:
+        """The free k-cells whose basis vectors no pivot pairs off: one for each Betti number."""
+        paired = {pivot.column for pivot in self.pivots[k]}
+        paired.update(pivot.row for pivot in (self.pivots[k - 1] if k else ()))
+        return [cell for cell in self.eliminations[k].free.tolist() if cell not in paired]
+
+    def cocycles(self, k: int) -> list[Entries]:
+        """A basis of the free part of H^k. Each vanishes on the tree of degree k."""
+        return self.eliminations[k].extend([self._bases[k].vector(i) for i in self.generators(k)])[
+            0
+        ]
+
+    def cycles(self, k: int) -> list[Entries]:
+        """The basis of the free part of H_k that is dual to `cocycles(k)`."""
+        seeds = [self._bases[k].dual(i) for i in self.generators(k)]
+        if k == 0:
+            return [Entries(np.array(list(s)), np.array(list(s.values()), object)) for s in seeds]
+        return self.eliminations[k - 1].extend_transposed(seeds)[0]
+
+    def primitive(self, k: int, f: Array) -> Array:
+        """The k-cochain a with d a = f that vanishes on the tree and has no periods on `cycles(k)`.
+
+        If f is not exact, d a differs from it. Where the first sweep stalled, the rows that it left
+        out determine the free values, and a second sweep carries those on.
+        """
+        elimination = self.eliminations[k]
+        a = elimination.sweep(f)
+        if not self.pivots[k]:
+            return a
+        missed, free = f - self._d[k] @ a, np.zeros(len(a))
+        for row, column, value in self.pivots[k]:
+            share = (
+                sum(q * missed[cell] for cell, q in self._bases[k + 1].dual(row).items()) / value
+            )
+            for cell, q in self._bases[k].vector(column).items():
+                free[cell] += q * share
+        return elimination.sweep(f, free[elimination.free])

@@ -1,0 +1,92 @@
+"""Array types, and the few operations on them that NumPy and SciPy lack."""
+
+import numbers
+import sys
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Array: TypeAlias = NDArray[Any]
+Sparse: TypeAlias = sparse.csr_array
+
+
+def frozen(array: Array) -> Array:
+    """The array itself, made read-only."""
+    array.flags.writeable = False
+    return array
+
+
+def frozen_matrix(matrix: Sparse) -> Sparse:
+    """The matrix itself, in canonical form and with read-only entries."""
+    matrix.sum_duplicates()
+    frozen(matrix.data)
+    return matrix
+
+
+def index_type(largest: int) -> type[np.signedinteger[Any]]:
+    """The narrower of SciPy's two index types that can hold a number."""
+    return np.int32 if largest < 2**31 else np.int64
+
+
+def table_matrix(table: Array, entries: Array | float, width: int) -> Sparse:
+    """The matrix whose row i has `entries` in the columns `table[i]`."""
+    count, length = table.shape
+    index = index_type(max(table.size, width))
+    data = np.broadcast_to(entries, table.shape).flatten()
+    starts = length * np.arange(count + 1, dtype=index)
+    return sparse.csr_array((data, table.astype(index).ravel(), starts), shape=(count, width))
+
+
+def mask_of(indices: Array, size: int) -> Array:
+    """The boolean array of a given size that is true at the indices."""
+    mask = np.zeros(size, bool)
+    mask[indices] = True
+    return mask
+
+
+def is_number(value: Any) -> bool:
+    """Whether a value is one finite real number, and no truth value."""
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return is_real and -sys.float_info.max <= value <= sys.float_info.max
+
+
+def ratio(a: Array, b: Array) -> Array:
+    """a / b, and zero where b is zero."""
+    return np.asarray(np.divide(a, b, out=np.zeros(np.broadcast(a, b).shape), where=b != 0))
+
+
+def distinct_rows(rows: Array) -> tuple[Array, Array]:
+    """Where each distinct row first stands, ascending, and each row's place in that list."""
+    order = np.lexsort(rows.T)
+    is_new = np.ones(len(rows), bool)
+    is_new[1:] = (rows[order[1:]] != rows[order[:-1]]).any(axis=1)
+    first = np.empty_like(order)
+    first[order] = order[is_new][np.cumsum(is_new) - 1]
+    is_first = first == np.arange(len(rows))
+    return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[first]
+
+
+def blocks(count: int, cost: int = 1) -> Iterator[slice]:
+    """Slices of range(count), short enough that `cost` numbers for each item stay in cache."""
+    step = max(1, 2**18 // max(cost, 1))
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+@cache
+def subsets(n: int, k: int) -> Array:
+    """The k-subsets of range(n) as ascending rows, in lexicographic order."""
+    rows = list(combinations(range(n), k))
+    return frozen(np.array(rows, np.intp).reshape(len(rows), k))
+
+
+@cache
+def subsets_less_one(n: int, k: int) -> Array:
+    """Entry (i, j) is the row of `subsets(n, k - 1)` left when subset i loses its member j."""
+    row = {subset: i for i, subset in enumerate(combinations(range(n), k - 1))}
+    table = [[row[s[:j] + s[j + 1 :]] for j in range(k)] for s in combinations(range(n), k)]
+    return frozen(np.array(table, np.intp).reshape(-1, k))

@@ -1,0 +1,86 @@
+"""The plugin registry.
+
+A distribution names its modules in the entry-point group `dec.plugins`. They are imported at the
+first look-up, and their `register` decorators fill the registry.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+from dec.errors import DataError, unknown, warn
+
+__all__ = ["KINDS", "get", "names", "origin", "register"]
+
+KINDS = ("homology", "cohomology-basis", "decomposition", "scheme", "solver", "command")
+
+Plugin = TypeVar("Plugin")
+
+_registry: dict[str, dict[str, Any]] = {kind: {} for kind in KINDS}
+_distributions: dict[str, str] = {}
+
+
+def register(kind: str, name: str) -> Callable[[Plugin], Plugin]:
+    """A decorator that enters a plugin. A name can be taken again only by its own definition."""
+    plugins = _of_kind(kind)
+
+    def enter(plugin: Plugin) -> Plugin:
+        if name in plugins and _definition(plugins[name]) != _definition(plugin):
+            raise DataError(
+                f"the {kind} {name!r} is already registered by {_definition(plugins[name])}. "
+                f"Give {_definition(plugin)} another name."
+            )
+        plugins[name] = plugin
+        return plugin
+
+    return enter
+
+
+def get(kind: str, name: str) -> Any:
+    """The plugin of that kind and name."""
+    if name not in names(kind):
+        raise DataError(unknown(kind, name, names(kind)))
+    return _registry[kind][name]
+
+
+def names(kind: str) -> list[str]:
+    """The names of all plugins of a kind, sorted."""
+    _import_entry_points()
+    return sorted(_of_kind(kind))
+
+
+def origin(kind: str, name: str) -> tuple[str, str]:
+    """The module that defines a plugin, and its distribution if an entry point names one."""
+    module = str(getattr(get(kind, name), "__module__", ""))
+    return module, _distributions.get(module.split(".")[0], "")
+
+
+def _of_kind(kind: str) -> dict[str, Any]:
+    if kind not in _registry:
+        raise DataError(unknown("kind of plugin", kind, KINDS))
+    return _registry[kind]
+
+
+def _definition(plugin: object) -> str:
+    name = getattr(plugin, "__qualname__", type(plugin).__qualname__)
+    return f"{getattr(plugin, '__module__', '')}.{name}"
+
+
+@cache
+def _import_entry_points() -> None:
+    from importlib.metadata import entry_points
+
+    def own_first(entry: Any) -> tuple[bool, str]:
+        # So that a clash of names fails in the newcomer, whatever the order on disk.
+        return not entry.dist or entry.dist.name != "dec-framework", entry.name
+
+    for entry in sorted(entry_points(group="dec.plugins"), key=own_first):
+        if entry.dist:
+            _distributions[entry.module.split(".")[0]] = f"{entry.dist.name} {entry.dist.version}"
+        try:
+            entry.load()
+        except (Exception, SystemExit) as error:
+            warn(
+                f"the plugin {entry.name!r} ({entry.value}) failed to import and is left out: "
+                f"{type(error).__name__}: {error}. Repair or uninstall it."
+            )
