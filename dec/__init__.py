@@ -1,0 +1,29 @@
+"""Discrete exterior calculus: complexes, meshes, Whitney forms, and the plugin registry."""
+
+from dec import meshes, plugins
+from dec.algebra import Chain, Cochain, CochainComplex, SimplicialComplex
+from dec.errors import DataError, Error, MeshError, MeshWarning, SolverError
+from dec.forms.derham import DeRham
+from dec.forms.form import Form
+from dec.io.reading import read
+from dec.io.writing import write
+from dec.mesh.mesh import Mesh
+
+__all__ = [
+    "Chain",
+    "Cochain",
+    "CochainComplex",
+    "DataError",
+    "DeRham",
+    "Error",
+    "Form",
+    "Mesh",
+    "MeshError",
+    "MeshWarning",
+    "SimplicialComplex",
+    "SolverError",
+    "meshes",
+    "plugins",
+    "read",
+    "write",
+]

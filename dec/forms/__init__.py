@@ -1,0 +1,1 @@
+"""Fields, Whitney forms and de Rham complexes. Nothing here knows of files or of solvers."""

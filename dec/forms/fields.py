@@ -1,0 +1,275 @@
+"""Fields: whatever users give for a function on a mesh, brought into one form."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from dec.arrays import Array, blocks, is_number, mask_of
+from dec.errors import DataError, counted, place
+from dec.forms import formulas
+from dec.forms.quadrature import Samples, product_degree, sampled
+from dec.mesh.mesh import Mesh
+
+FieldLike: TypeAlias = Any
+"""A constant, a formula, a SymPy expression, a list of those, a callable, a Form, or a dict."""
+
+Shape: TypeAlias = tuple[int, ...]
+
+
+class Sampled(ABC):
+    """A field that is known cell by cell, such as a form."""
+
+    @property
+    @abstractmethod
+    def mesh(self) -> Mesh: ...
+
+    @property
+    @abstractmethod
+    def polynomial_degree(self) -> int | None: ...
+
+    @abstractmethod
+    def sample(self, samples: Samples) -> Array:
+        """The values (N, Q, ...) at samples of the field's own mesh."""
+
+    def at_centres(self) -> Array:
+        """The value at the centre of each cell."""
+        mesh, cells = self.mesh, np.arange(len(self.mesh.cells))
+        centre = np.full((1, mesh.dim + 1), 1 / (mesh.dim + 1))
+        parts = [
+            self.sample(Samples(mesh, cells[block], centre)) for block in blocks(len(cells), 32)
+        ]
+        return np.concatenate(parts)[:, 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A field on some cells or facets.
+
+    `sample` gives values (N, Q, ...), where a constant may have 1 for N and Q. `degree` is the
+    polynomial degree, or None. A `broken` piece may jump from one cell to the next.
+    """
+
+    name: str | None
+    members: Array
+    sample: Callable[[Samples], Array]
+    degree: int | None
+    broken: bool = False
+    is_zero: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Pieces that do not overlap, on simplices of dimension `dim`: cells, or boundary facets."""
+
+    mesh: Mesh
+    dim: int
+    pieces: tuple[Piece, ...]
+
+    @property
+    def members(self) -> Array:
+        """The simplices on which the field is given."""
+        return np.sort(np.concatenate([np.zeros(0, np.intp), *(p.members for p in self.pieces)]))
+
+    @property
+    def is_zero(self) -> bool:
+        return all(piece.is_zero for piece in self.pieces)
+
+    def map(self, function: Callable[[Array, Samples], Array], linear: bool = True) -> "Field":
+        """The field with a function applied to its values."""
+
+        def composed(piece: Piece, samples: Samples) -> Array:
+            return function(piece.sample(samples), samples)
+
+        pieces = (
+            replace(
+                p, sample=partial(composed, p), degree=p.degree if linear or p.degree == 0 else None
+            )
+            for p in self.pieces
+        )
+        return replace(self, pieces=tuple(pieces))
+
+    def quadrature(
+        self, piece: Piece, degree: int | None, cost: int = 4
+    ) -> Iterator[tuple[Array, Samples, Array]]:
+        """`sampled` on a piece, exact for its product with a polynomial of the given degree."""
+        if self.dim == self.mesh.dim:
+            cells, local = piece.members, np.zeros(len(piece.members), int)
+        else:
+            cells, local = self.mesh.holders(self.dim, piece.members)
+        return sampled(
+            self.mesh, self.dim, cells, local, product_degree(piece.degree, degree), cost
+        )
+
+    def on_cells(
+        self, samples: Samples, function: Callable[[Array, Array], Array], x: Array
+    ) -> Array:
+        """`function` of the field's values and of x, at samples that may lie in any piece."""
+        result = np.empty_like(x)
+        for piece in self.pieces:
+            at = np.searchsorted(piece.members, samples.cells).clip(max=len(piece.members) - 1)
+            if (inside := piece.members[at] == samples.cells).any():
+                λ = samples.barycentric
+                part = Samples(self.mesh, samples.cells[inside], λ[inside] if λ.ndim == 3 else λ)
+                result[inside] = function(piece.sample(part), x[inside])
+        return result
+
+
+def as_field(
+    mesh: Mesh, given: FieldLike, shapes: Collection[Shape], name: str, rest: float = 0
+) -> Field:
+    """A field on the cells, with values of one of the `shapes`. `name` goes into messages.
+
+    Cells that a dict leaves out get the value `rest`, in a last piece without a name.
+    """
+    if isinstance(given, Field):
+        return given
+    pieces = _pieces(mesh, mesh.dim, np.arange(len(mesh.cells)), given, shapes, name)
+    field = Field(mesh, mesh.dim, pieces)
+    left_out = np.flatnonzero(~mask_of(field.members, len(mesh.cells)))
+    if not len(left_out):
+        return field
+    return replace(field, pieces=(*pieces, _piece(mesh, None, left_out, rest, shapes, name)))
+
+
+def as_boundary_field(mesh: Mesh, given: FieldLike, shapes: Collection[Shape], name: str) -> Field:
+    """A field on the whole boundary or, for a dict, on the patches that it names."""
+    pieces = _pieces(mesh, mesh.dim - 1, mesh.boundary_facets, given, shapes, name)
+    for piece in pieces:
+        if inside := np.setdiff1d(piece.members, mesh.boundary_facets).size:
+            raise DataError(
+                f"{name} is given on the patch {piece.name!r}, but that has "
+                f"{counted(inside, 'facet')} inside the mesh. Use patches on the boundary."
+            )
+    return Field(mesh, mesh.dim - 1, pieces)
+
+
+def _pieces(
+    mesh: Mesh, dim: int, whole: Array, given: FieldLike, shapes: Collection[Shape], name: str
+) -> tuple[Piece, ...]:
+    if not isinstance(given, Mapping):
+        return (_piece(mesh, None, whole, given, shapes, name),) if len(whole) else ()
+    groups = mesh.regions if dim == mesh.dim else mesh.patches
+    pieces: list[Piece] = []
+    owner = np.full(mesh.complex.size(dim), -1)
+    for group, value in given.items():
+        try:
+            members = groups[group]
+        except DataError as error:
+            raise DataError(f"{name}: {error}") from None
+        if (other := owner[members].max(initial=-1)) >= 0:
+            raise DataError(
+                f"{name} is given twice where the {groups.kind} {group!r} overlaps "
+                f"{pieces[other].name!r}. Name groups that do not overlap."
+            )
+        if len(members):
+            owner[members] = len(pieces)
+            pieces.append(_piece(mesh, str(group), members, value, shapes, f"{name} in {group!r}"))
+    return tuple(pieces)
+
+
+def _piece(
+    mesh: Mesh, group: str | None, members: Array, given: Any, shapes: Collection[Shape], name: str
+) -> Piece:
+    if isinstance(given, Sampled) and given.mesh.points is mesh.points:
+        sample = partial(_checked, given.sample, shapes, name)
+        return Piece(group, members, sample, given.polynomial_degree, broken=True)
+    if callable(given) and not _is_sympy(given):
+        return Piece(
+            group, members, partial(_checked, partial(_call, given, name), shapes, name), None
+        )
+
+    if _is_sympy(given) and hasattr(given, "tolist"):
+        given = list(given) if 1 in given.shape else given.tolist()
+    entries = _table(given, name)
+    parts = [_formula(entry, mesh.points.shape[1], name) for entry in entries.flat]
+    is_zero = all(part.degree == 0 and part.evaluate(np.zeros(0)) == 0 for part in parts)
+    shape = next(iter(shapes)) if is_zero and not entries.shape else entries.shape
+    _check_shape(shape, shapes, name)
+    degrees = [part.degree for part in parts]
+    degree = None if None in degrees else max(degree or 0 for degree in degrees)
+
+    def evaluate(samples: Samples) -> Array:
+        points = samples.points if degree != 0 else samples.points[:1, :1]
+        with np.errstate(all="ignore"):
+            columns = [np.broadcast_to(part.evaluate(points), points.shape[:2]) for part in parts]
+        values = np.stack(columns, axis=-1).reshape(points.shape[:2] + entries.shape)
+        return values if entries.shape == shape else np.zeros((1, 1, *shape))
+
+    return Piece(group, members, partial(_checked, evaluate, shapes, name), degree, is_zero=is_zero)
+
+
+def _is_sympy(given: Any) -> bool:
+    return hasattr(given, "free_symbols")
+
+
+def _table(given: Any, name: str) -> Array:
+    try:
+        return np.array(given, object)
+    except ValueError:
+        raise DataError(f"the rows of {name} differ in length.") from None
+
+
+def _formula(entry: Any, space: int, name: str) -> formulas.Formula:
+    try:
+        if isinstance(entry, str):
+            return formulas.parse(entry, space)
+        if _is_sympy(entry):
+            return formulas.from_sympy(entry, space)
+    except DataError as error:
+        raise DataError(f"{name}: {error}") from None
+    if is_number(entry):
+        return formulas.Formula(lambda _: float(entry), 0)
+    raise DataError(
+        f"{name} holds {repr(entry)[:60]}, which is no field. Give a finite number, a formula "
+        "such as 'sin(x)', a list of those for the components, or a function of points."
+    )
+
+
+def _call(function: Callable[[Array], Any], name: str, samples: Samples) -> Array:
+    points = samples.points.reshape(-1, samples.points.shape[2])
+    # With as many points as components, a transposed answer would pass unseen.
+    padding = 7 if len(points) <= 6 else 0
+    asked = np.vstack([points, np.repeat(points[:1], padding, axis=0)])
+    answer = function(asked)
+    try:
+        values = np.asarray(answer)
+    except ValueError:  # components of unequal shapes, such as [x, y, 0]
+        values = np.zeros(len(answer))
+    if not values.ndim:
+        return values.reshape(1, 1)
+    if len(values) != len(asked):
+        raise DataError(
+            f"the function for {name} must return one row for each point, but for points of the "
+            f"shape {asked.shape} it gave {values.shape}. Try np.column_stack."
+        )
+    return values[: len(points)].reshape(samples.shape + values.shape[1:])
+
+
+def _checked(
+    sample: Callable[[Samples], Array], shapes: Collection[Shape], name: str, samples: Samples
+) -> Array:
+    values = sample(samples)
+    if values.dtype.kind not in "biuf":
+        raise DataError(f"{name} must have real values, not values of the type {values.dtype}.")
+    _check_shape(values.shape[2:], shapes, name)
+    if not np.isfinite(values).all():
+        cell, point = np.argwhere(~np.isfinite(values))[0, :2]
+        raise DataError(
+            f"{name} is not finite at {place(samples.points[cell, point])}. Look for a division by "
+            "zero, or a root or logarithm of a negative number."
+        )
+    return (values[..., 0] if values.shape[2:] == (1,) else values).astype(float, copy=False)
+
+
+def _check_shape(shape: Shape, shapes: Collection[Shape], name: str) -> None:
+    def words(shape: Shape) -> str:
+        if len(shape) < 2:
+            return f"a vector of {counted(shape[0], 'component')}" if shape else "a scalar"
+        return f"a {' × '.join(map(str, shape))} tensor"
+
+    if (() if shape == (1,) else shape) not in shapes:
+        raise DataError(f"{name} must be {' or '.join(map(words, shapes))}, not {words(shape)}.")

@@ -1,0 +1,178 @@
+"""`dec.write`."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from dec.algebra import Chain, Cochain
+from dec.arrays import Array, mask_of
+from dec.errors import DataError, MeshError, warn
+from dec.forms.fields import Sampled
+from dec.forms.form import Form
+from dec.io.files import PathLike, staged
+from dec.io.gmsh_writer import write_gmsh
+from dec.io.meshio_guard import format_of, guarded
+from dec.io.meshio_reader import PATCH, REGION, read_other
+from dec.mesh.mesh import Mesh
+
+_CELL_TYPES = ("vertex", "line", "triangle", "tetra")
+
+
+def _xml_escaped(name: str) -> str:
+    return "".join(c if " " <= c <= "~" and c not in "<>&\"'" else f"&#{ord(c)};" for c in name)
+
+
+# The formats that keep groups and fields, and how meshio needs a name spelt for each.
+_SPELLINGS: dict[str, Callable[[str], str]] = {
+    "vtu": _xml_escaped,
+    "vtk": lambda name: quote(name, safe=":"),
+    "xdmf": str,
+}
+
+
+def write(path: PathLike, mesh: Mesh, fields: Mapping[str, Any] | None = None) -> None:
+    """Write a mesh with its groups, and named fields, in the format that the extension gives.
+
+    A field is a form, a chain, a cochain, or an array with a row for each cell or each point.
+    Forms are written at the centres of cells, and those of degree 0 at the points. The file is
+    written whole or not at all.
+    """
+    path = Path(path)
+    if not isinstance(mesh, Mesh):
+        raise DataError(f"write needs a Mesh after the path, not {type(mesh).__name__}.")
+    if mesh.points.shape[1] > 3 or not mesh.dim or not len(mesh.cells):
+        raise MeshError(
+            "mesh files hold segments, triangles or tetrahedra in up to three dimensions."
+        )
+    data = _Data(mesh, fields or {})
+    with staged(path.parent) as scratch:
+        if path.suffix.lower() != ".msh":
+            _write_other(scratch / path.name, data)
+        elif data.on_faces:
+            raise DataError("chains and cochains below the top degree need a .vtu or .xdmf file.")
+        else:
+            write_gmsh(
+                scratch / path.name, mesh, _in_space(mesh.points), data.on_points, data.on_cells
+            )
+
+
+class _Data:
+    """Fields, sorted by what carries their values."""
+
+    def __init__(self, mesh: Mesh, fields: Mapping[str, Any]) -> None:
+        self.mesh = mesh
+        self.on_points: dict[str, Array] = {}
+        self.on_cells: dict[str, Array] = {}
+        self.on_faces: dict[str, Chain | Cochain] = {}
+        for name, field in fields.items():
+            if not str(name).isprintable() or not name or str(name).startswith((REGION, PATCH)):
+                raise DataError(
+                    f"a field cannot be named {name!r}. Use printable text that does not start "
+                    f"with {REGION!r} or {PATCH!r}."
+                )
+            self._add(str(name), field)
+
+    def _add(self, name: str, field: Any) -> None:
+        mesh = self.mesh
+        if isinstance(field, Chain | Cochain | Sampled):
+            complex = field.mesh.complex if isinstance(field, Sampled) else field.complex
+            if not complex.matches(mesh.complex):
+                raise DataError(
+                    f"the field {name!r} belongs to another mesh. Write it with that one."
+                )
+        if isinstance(field, Form) and field.degree == 0:
+            self.on_points[name] = np.zeros(len(mesh.points))
+            self.on_points[name][mesh.complex.simplices(0)[:, 0]] = field.integrals
+        elif isinstance(field, Sampled):
+            self.on_cells[name] = _in_space(field.at_centres())
+        elif not isinstance(field, Chain | Cochain):
+            values = np.asarray(field)
+            counts = len(mesh.cells), len(mesh.points)
+            if (
+                values.dtype.kind not in "biuf"
+                or values.ndim not in (1, 2)
+                or len(values) not in counts
+            ):
+                raise DataError(
+                    f"the field {name!r} must be a form, a chain, or an array of numbers with a "
+                    f"row for each of the {counts[0]} cells or of the {counts[1]} points."
+                )
+            target = self.on_cells if len(values) == counts[0] else self.on_points
+            target[name] = _in_space(values.astype(float))
+        elif field.degree == mesh.dim:
+            self.on_cells[name] = field.values.astype(float)
+        else:
+            self.on_faces[name] = field
+
+
+def _in_space(values: Array) -> Array:
+    """Viewers know vectors of three components only."""
+    return (
+        np.pad(values, ((0, 0), (0, max(0, 3 - values.shape[1])))) if values.ndim == 2 else values
+    )
+
+
+def _group_arrays(mesh: Mesh) -> dict[str, Array]:
+    """A mask for each region, and for each patch a bit for each side of each cell."""
+    sides, bits = mesh.complex.cell_faces(mesh.dim - 1), 1 << np.arange(mesh.dim + 1)
+    arrays = {REGION + name: mask_of(cells, len(sides)) for name, cells in mesh.regions.items()}
+    for name, facets in mesh.patches.items():
+        arrays[PATCH + name] = mask_of(facets, mesh.complex.size(mesh.dim - 1))[sides] @ bits
+    arrays = {name: values.astype(np.uint8) for name, values in arrays.items()}
+    return arrays | ({"region": mesh.regions.labels().astype(np.int32)} if mesh.regions else {})
+
+
+def _write_other(path: Path, data: _Data) -> None:
+    import meshio
+
+    mesh, name = data.mesh, format_of(path)
+    cells = [(_CELL_TYPES[mesh.dim], mesh.cells)]
+    if name not in _SPELLINGS:
+        _write_bare(path, name, meshio.Mesh(_in_space(mesh.points), cells), data)
+        return
+
+    # The simplices of chains follow the cells, and every array is zero where it has no value.
+    supports = {}
+    for k in sorted({chain.degree for chain in data.on_faces.values()}):
+        reached = np.concatenate([c.support for c in data.on_faces.values() if c.degree == k])
+        if len(reached):
+            supports[k] = np.unique(reached)
+            cells.append((_CELL_TYPES[k], mesh.complex.simplices(k)[supports[k]]))
+    arrays = {
+        key: [
+            values,
+            *(np.zeros((len(s), *values.shape[1:]), values.dtype) for s in supports.values()),
+        ]
+        for key, values in (_group_arrays(mesh) | data.on_cells).items()
+    }
+    for key, chain in data.on_faces.items():
+        arrays[key] = [np.zeros(len(mesh.cells))] + [
+            chain.values[support].astype(float) if k == chain.degree else np.zeros(len(support))
+            for k, support in supports.items()
+        ]
+    point_data, cell_data = (
+        {_SPELLINGS[name](key): values for key, values in named.items()}
+        for named in (data.on_points, arrays)
+    )
+    with guarded(f"{path.name} cannot be written"):
+        meshio.write(path, meshio.Mesh(_in_space(mesh.points), cells, point_data, cell_data), name)
+
+
+def _write_bare(path: Path, name: str, bare: Any, data: _Data) -> None:
+    """Points and cells alone. Some of meshio's writers drop cells, so the file is read back."""
+    if data.on_points or data.on_cells or data.on_faces:
+        raise DataError(f"fields cannot be written to {path.name}. Use .vtu, .vtk, .xdmf or .msh.")
+    failure = f"{path.name} cannot hold this mesh"
+    with guarded(failure), np.printoptions(legacy="1.25"):  # or numbers come out as np.float64(…)
+        bare.write(path, name)
+    try:
+        written = read_other(path, path.read_bytes()).blocks
+    except MeshError:
+        written = []
+    if sum(len(b.nodes) for b in written if b.dim == data.mesh.dim) != len(data.mesh.cells):
+        raise MeshError(f"{failure}. Use .vtu, .vtk, .xdmf or .msh.")
+    if data.mesh.regions or data.mesh.patches:
+        warn(f"{path.name} is written without regions and patches. Use .vtu or .msh to keep them.")

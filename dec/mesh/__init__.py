@@ -1,0 +1,1 @@
+"""Points and cells, regions and patches. Nothing here knows of forms."""

@@ -1,0 +1,74 @@
+"""The geometry of many simplices at once, each given by its corners: arrays (N, k + 1, space)."""
+
+from math import factorial
+
+import numpy as np
+
+from dec.arrays import Array, subsets, subsets_less_one
+
+
+def jacobians(corners: Array) -> Array:
+    """The edges from the first corner, as columns: (N, space, k)."""
+    return np.swapaxes(corners[:, 1:] - corners[:, :1], 1, 2)
+
+
+def inverses(J: Array) -> Array:
+    """The left inverses of Jacobians. Row i is the gradient of barycentric coordinate i + 1."""
+    if J.shape[1] == J.shape[2]:
+        return np.linalg.inv(J)
+    JT = np.swapaxes(J, 1, 2)
+    return np.linalg.solve(JT @ J, JT)
+
+
+def minors(A: Array, k: int) -> Array:
+    """The k-th exterior power of each matrix: its k × k minors, in lexicographic order."""
+    if k <= 1:
+        return A if k else np.ones((len(A), 1, 1))
+    smaller, (height, width) = minors(A, k - 1), A.shape[1:]
+    first, others = subsets(height, k)[:, :1], subsets_less_one(height, k)[:, :1]
+    columns, without = subsets(width, k), subsets_less_one(width, k)
+    terms = [
+        (-1) ** j * A[:, first, columns[:, j]] * smaller[:, others, without[:, j]] for j in range(k)
+    ]
+    return np.asarray(sum(terms[1:], terms[0]))
+
+
+def multivectors(corners: Array) -> Array:
+    """The integral of each basis form dx_i∧dx_j… over each oriented simplex."""
+    k = corners.shape[1] - 1
+    return minors(jacobians(corners), k)[:, :, 0] / factorial(k)
+
+
+def measures(corners: Array) -> Array:
+    """The length, area or volume of each simplex."""
+    return norms(multivectors(corners))
+
+
+def norms(vectors: Array) -> Array:
+    """Euclidean lengths along the last axis."""
+    return np.asarray(np.sqrt(np.einsum("...i,...i->...", vectors, vectors)))
+
+
+def diameters(corners: Array) -> Array:
+    """The longest edge of each simplex."""
+    a, b = subsets(corners.shape[1], 2).T
+    return np.asarray(norms(corners[:, a] - corners[:, b]).max(axis=1, initial=0))
+
+
+def flux_components(space: int) -> Array:
+    """The matrix from the components of a form of degree space - 1 to its flux vector."""
+    return np.asarray(np.fliplr(np.diag((-1.0) ** np.arange(space))))
+
+
+def barycentric(corners: Array, points: Array) -> Array:
+    """The barycentric coordinates of one point in each simplex, or of its foot in that plane."""
+    rest = np.einsum("nij,nj->ni", inverses(jacobians(corners)), points - corners[:, 0])
+    return np.column_stack([1 - rest.sum(axis=1), rest])
+
+
+def quality(corners: Array) -> Array:
+    """Measure over that of the regular simplex with the same mean squared edge: from 0 to 1."""
+    k = corners.shape[1] - 1
+    a, b = subsets(k + 1, 2).T
+    edge = np.sqrt(np.mean(norms(corners[:, a] - corners[:, b]) ** 2, axis=1))
+    return np.asarray(measures(corners) * factorial(k) / (edge**k * np.sqrt((k + 1) / 2**k)))

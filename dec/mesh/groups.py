@@ -1,0 +1,82 @@
+"""Named sets of cells or facets."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dec.algebra import SimplicialComplex
+from dec.arrays import Array, frozen, mask_of
+from dec.errors import DataError, MeshError, unknown
+
+
+class UnknownGroup(DataError, KeyError):
+    """No region or patch has that name."""
+
+    __str__ = DataError.__str__
+
+
+class Groups(Mapping[str, Array]):
+    """A read-only map from names to the ascending numbers of k-simplices."""
+
+    def __init__(
+        self, kind: str, groups: Mapping[Any, ArrayLike], complex: SimplicialComplex, k: int
+    ) -> None:
+        self.kind, self._size = kind, complex.size(k)
+        self._members = {
+            str(name): frozen(_numbers(f"the {kind} {name!r}", np.asarray(members), complex, k))
+            for name, members in groups.items()
+        }
+
+    def __getitem__(self, name: str) -> Array:
+        if str(name) not in self._members:
+            raise UnknownGroup(unknown(self.kind, name, self._members))
+        return self._members[str(name)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._members)
+
+    def __len__(self) -> int:
+        return len(self._members)
+
+    def __repr__(self) -> str:
+        return repr(self._members)
+
+    def union(self, names: str | Iterable[str]) -> Array:
+        """The members of one group or of several."""
+        listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
+        members = np.concatenate([np.zeros(0, np.intp), *(self[name] for name in listed)])
+        return np.flatnonzero(mask_of(members, self._size))
+
+    def within(self, kept: Array) -> dict[str, Array]:
+        """The groups that meet a mask, as masks over what it keeps."""
+        masks = {name: mask_of(members, self._size)[kept] for name, members in self.items()}
+        return {name: mask for name, mask in masks.items() if mask.any()}
+
+    def labels(self) -> Array:
+        """For each simplex, the position of the smallest group that holds it, or -1."""
+        labels = np.full(self._size, -1)
+        for i, members in sorted(enumerate(self.values()), key=lambda group: -len(group[1])):
+            labels[members] = i
+        return labels
+
+
+def _numbers(what: str, members: Array, complex: SimplicialComplex, k: int) -> Array:
+    size = complex.size(k)
+    if not members.size:
+        return np.zeros(0, np.intp)
+    if members.dtype == bool and members.shape == (size,):
+        return np.flatnonzero(members)
+    if members.dtype.kind not in "iu" or members.shape[1:] not in ((), (k + 1,)):
+        raise MeshError(
+            f"{what} must be a list of numbers, a mask of length {size}, or rows of {k + 1} vertex "
+            f"numbers, not an array of {members.dtype} with the shape {members.shape}."
+        )
+    numbers = complex.index(members) if members.ndim == 2 else members.reshape(-1)
+    if (wrong := np.flatnonzero((numbers < 0) | (numbers >= size))).size:
+        raise MeshError(
+            f"{what} lists {np.atleast_1d(members)[wrong[0]].tolist()}, which is not one of the "
+            f"mesh's {size} simplices of dimension {k}. Numbers count from 0."
+        )
+    return np.flatnonzero(mask_of(numbers, size))

@@ -1,0 +1,102 @@
+"""A spatial index of simplices, for points and for line segments."""
+
+import numpy as np
+
+from dec.arrays import Array, blocks
+from dec.mesh import geometry
+
+_LEAF = 4
+
+
+class SpatialIndex:
+    """A balanced tree of bounding boxes. Queries go down it together, a level at a time."""
+
+    def __init__(self, corners: Array) -> None:
+        self._corners = corners
+        lower, upper = corners.min(axis=1), corners.max(axis=1)
+        size = (upper - lower).max(axis=1)
+        # Far from the origin, coordinates hold fewer digits of a cell.
+        self._slack = 1e-9 + 64 * np.finfo(float).eps * abs(upper).max(axis=1) / size
+        margin = (4 * self._slack * size)[:, None]
+        self._typical_size = float(np.median(size))
+
+        depth = max(0, int(np.ceil(np.log2(len(corners) / _LEAF))))
+        width = -(-len(corners) // 2**depth)
+        order = np.arange(width * 2**depth) * len(corners) // (width * 2**depth)
+        centres = np.ascontiguousarray((lower + upper).T)
+        for level in range(depth):
+            order = order.reshape(2**level, -1)
+            sample = order[:, :: max(1, order.shape[1] // 32)]
+            axis = np.ptp(centres[:, sample], axis=2).argmax(axis=0)
+            halves = np.argpartition(centres[axis[:, None], order], order.shape[1] // 2, axis=1)
+            order = np.take_along_axis(order, halves, axis=1)
+        self._order = order.ravel()
+
+        # A box is stored as (lower, -upper), so that one comparison tests both ends.
+        self._levels = [np.hstack([lower - margin, -upper - margin])[self._order]]
+        for children in [width] + [2] * depth:
+            boxes = self._levels[0]
+            self._levels.insert(0, boxes.reshape(-1, children, boxes.shape[1]).min(axis=1))
+
+    def _overlaps(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        """All pairs of a query box and a simplex whose boxes meet."""
+        bounds = np.hstack([upper, -lower])
+        queries, nodes, above = np.arange(len(bounds)), np.zeros(len(bounds), np.intp), 1
+        for boxes in self._levels:
+            children = boxes.reshape(above, -1, boxes.shape[1])
+            pair, child = np.nonzero((children[nodes] <= bounds[queries, None]).all(axis=2))
+            queries, nodes, above = (
+                queries[pair],
+                nodes[pair] * children.shape[1] + child,
+                len(boxes),
+            )
+        return queries, self._order[nodes]
+
+    def locate(self, points: Array) -> tuple[Array, Array]:
+        """The simplex that holds each point, or -1, and the barycentric coordinates there."""
+        found = np.full(len(points), -1)
+        coordinates = np.zeros((len(points), self._corners.shape[1]))
+        for block in blocks(len(points), 32):
+            queries, cells = self._overlaps(points[block], points[block])
+            corners, at = self._corners[cells], points[block][queries]
+            λ = geometry.barycentric(corners, at)
+            depth = λ.min(axis=1)
+            if corners.shape[1] <= corners.shape[2]:
+                off_plane = np.einsum("ni,nij->nj", λ, corners - at[:, None])
+                depth = np.minimum(depth, -geometry.norms(off_plane) / geometry.diameters(corners))
+            order = np.argsort(-depth)
+            order = order[depth[order] >= -self._slack[cells[order]]]
+            inside, first = np.unique(queries[order], return_index=True)
+            found[block][inside], coordinates[block][inside] = cells[order[first]], λ[order[first]]
+        return found, coordinates
+
+    def trace(self, points: Array) -> tuple[Array, Array, Array]:
+        """Cut a polyline at the sides of full-dimensional simplices, and drop what lies in none.
+
+        Returns the simplex of each piece, and the barycentric coordinates of its two ends.
+        """
+        # Short segments have small boxes.
+        lengths = geometry.norms(np.diff(points, axis=0))
+        cuts = np.ceil(lengths / self._typical_size).clip(1, 1024).astype(int)
+        marks = np.interp(
+            np.arange(cuts.sum() + 1), np.r_[0, np.cumsum(cuts)], np.arange(len(points))
+        )
+        points = np.column_stack([np.interp(marks, np.arange(len(points)), x) for x in points.T])
+
+        a, b = points[:-1], points[1:]
+        segments, cells = self._overlaps(np.minimum(a, b), np.maximum(a, b))
+        start = geometry.barycentric(self._corners[cells], a[segments])
+        change = geometry.barycentric(self._corners[cells], b[segments]) - start
+        room = start + self._slack[cells, None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            enter = np.where(change > 0, -room / change, 0).max(axis=1).clip(min=0)
+            leave = np.where(change < 0, -room / change, 1).min(axis=1).clip(max=1)
+        met = np.flatnonzero((enter < leave) & ~((change == 0) & (room < 0)).any(axis=1))
+
+        # A segment along a shared side lies in several simplices: each stretch goes to the first.
+        met = met[np.lexsort((enter[met], segments[met]))]
+        reached = np.r_[0, np.maximum.accumulate(segments[met] + leave[met])][:-1] - segments[met]
+        enter, leave = np.maximum(enter[met], reached), leave[met]
+        met, enter, leave = (array[enter < leave] for array in (met, enter, leave))
+        ends = (start[met] + t[:, None] * change[met] for t in (enter, leave))
+        return cells[met], next(ends), next(ends)
