@@ -1,0 +1,103 @@
+"""Arguments in, and a table, JSON or one message out."""
+
+import argparse
+import io
+import json
+import os
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+from dec import plugins
+from dec.cli.protocol import Outcome, Progress
+from dec.errors import Error, MeshWarning, unknown
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return the exit status: 2 for a mistake in the input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MeshWarning)
+        warnings.showwarning = _show_warning
+        try:
+            options = _parser(arguments).parse_args(arguments)
+            with _progress() as progress:
+                outcome = options.run(options, progress)
+            _show(outcome, options.json)
+        except Error as error:
+            print(f"dec: error: {_printable(str(error))}", file=sys.stderr)
+            return 2
+        except MemoryError:
+            print("dec: error: memory ran out. Use a coarser mesh.", file=sys.stderr)
+            return 1
+        except KeyboardInterrupt:
+            return 130
+        except BrokenPipeError:  # the reader has left, as `head` does
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
+    return 0
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise Error(f"{message}. See `{self.prog} --help`.")
+
+
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    names = plugins.names("command")
+    if arguments and not arguments[0].startswith("-") and arguments[0] not in names:
+        raise Error(unknown("command", arguments[0], names))
+    parser = _Parser(prog="dec", description="Discrete exterior calculus on domains with holes.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name in names:
+        command = plugins.get("command", name)
+        summary = (command.__doc__ or "").strip().partition("\n")[0]
+        subparser = commands.add_parser(name, help=summary.replace("%", "%%"), description=summary)
+        subparser.set_defaults(run=command(subparser))
+        subparser.add_argument("--json", action="store_true", help="print JSON in place of a table")
+    return parser
+
+
+@contextmanager
+def _progress() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(file=sys.stderr).status("") as status:
+        yield lambda text: status.update(Text(_printable(text)))
+
+
+def _show(outcome: Outcome, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(outcome.data, indent=2), flush=True)
+        return
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table.grid(padding=(0, 2))
+    for column in range(max(map(len, outcome.rows), default=0)):
+        table.add_column(style="" if column else "bold", overflow="fold")
+    for row in outcome.rows:
+        table.add_row(*(Text(_printable(cell)) for cell in row))
+    console = Console(width=None if sys.stdout.isatty() else 10_000)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"dec: warning: {_printable(str(message))}", file=sys.stderr)
+
+
+def _printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

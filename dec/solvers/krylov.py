@@ -1,0 +1,47 @@
+"""Conjugate gradients for consistent semidefinite systems."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from dec.arrays import Array, Sparse
+from dec.solvers.protocol import Result
+
+Preconditioner: TypeAlias = Callable[[Array], Array]
+
+
+def conjugate_gradients(
+    K: Sparse,
+    b: Array,
+    precondition: Preconditioner,
+    scale: float,
+    tolerance: float,
+    max_steps: int,
+) -> Result:
+    """Iterate until √(r·Pr) ≤ tolerance · max(scale, √(b·Pb)), or until that cannot be reached.
+
+    With a good preconditioner P, √(r·Pr) is close to the energy norm of the error. SciPy's routine
+    stops on the Euclidean norm instead, which misjudges iron beside air and small cells beside
+    large ones. Rounding leaves part of b outside the range of K. Past that level the iterates
+    drift away, so the best one is kept.
+    """
+    x, r = np.zeros(len(b)), b.copy()
+    direction = precondition(r)
+    square = r @ direction
+    scale = max(scale, np.sqrt(abs(square))) or 1.0
+    history = [float(np.sqrt(abs(square)) / scale)]
+    best, best_step = x, 0
+    while tolerance < history[-1] < 1e4 * history[best_step] and len(history) <= max_steps:
+        image = K @ direction
+        if not (curvature := direction @ image) > 0:
+            break
+        x = x + square / curvature * direction
+        r -= square / curvature * image
+        z = precondition(r)
+        square, previous = r @ z, square
+        direction = z + square / previous * direction
+        history.append(float(np.sqrt(abs(square)) / scale))
+        if history[-1] < history[best_step]:
+            best, best_step = x, len(history) - 1
+    return Result(best, history)

@@ -1,0 +1,81 @@
+"""The solver `cg`: conjugate gradients, preconditioned by algebraic multigrid."""
+
+import numpy as np
+from scipy import sparse
+
+from dec import plugins
+from dec.arrays import Array, Sparse
+from dec.solvers.krylov import Preconditioner, conjugate_gradients
+from dec.solvers.protocol import Result, Solve, System
+
+
+@plugins.register("solver", "auto")
+@plugins.register("solver", "cg")
+def multigrid_cg(system: System, tolerance: float, max_steps: int) -> Solve:
+    """Conjugate gradients with multigrid: directly in degree 0, and by Hiptmair–Xu above it."""
+    K = system.matrix
+    precondition = hiptmair_xu(K, system.nodal) if system.nodal else v_cycle(K)
+
+    def solve(b: Array, scale: float = 0.0) -> Result:
+        return conjugate_gradients(K, b, precondition, scale, tolerance, max_steps)
+
+    return solve
+
+
+def v_cycle(laplacian: Sparse) -> Preconditioner:
+    """One multigrid cycle for a matrix like K_0, which may have the constants as its kernel."""
+    import pyamg
+
+    if not laplacian.shape[0]:
+        return np.copy
+    A = _for_pyamg(_grounded(laplacian))
+    hierarchy = pyamg.ruge_stuben_solver(
+        A,
+        strength=("classical", {"theta": 0.25, "norm": "min"}),
+        max_coarse=300,
+        coarse_solver="splu",
+    )
+    return lambda r: np.asarray(hierarchy.solve(r, maxiter=1, tol=0))
+
+
+def hiptmair_xu(K: Sparse, nodal: tuple[Sparse, ...]) -> Preconditioner:
+    """Gauss–Seidel sweeps round a correction by nodal vector fields.
+
+    This is the method of Hiptmair and Xu (Nodal auxiliary space preconditioning in H(curl) and
+    H(div) spaces). K has no mass term, so exact forms need no correction. The sum of ΠᵀKΠ over
+    the components is a Laplacian with the material in it, and one hierarchy serves them all.
+    """
+    from pyamg.relaxation.relaxation import gauss_seidel
+
+    K = _for_pyamg(K)
+    first, *others = (Π.T.tocsr() @ (K @ Π) for Π in nodal)
+    cycle = v_cycle(sum(others, first) / len(others))
+
+    def precondition(r: Array) -> Array:
+        x = np.zeros(len(r))
+        gauss_seidel(K, x, r, sweep="forward")
+        left = r - K @ x
+        x += sum(Π @ cycle(Π.T @ left) for Π in nodal)
+        gauss_seidel(K, x, r, sweep="backward")
+        return x
+
+    return precondition
+
+
+def _grounded(A: Sparse) -> Sparse:
+    """A made definite, by tying one node to the ground in each part that floats."""
+    from scipy.sparse.csgraph import connected_components
+
+    part, diagonal = connected_components(A, directed=False)[1], A.diagonal()
+    floats = np.bincount(part, A.sum(axis=1)) <= 1e-13 * np.bincount(part, diagonal)
+    by_stiffness = np.argsort(-diagonal)
+    roots = by_stiffness[np.unique(part[by_stiffness], return_index=True)[1]][floats]
+    ties = np.where(diagonal[roots] > 0, diagonal[roots], 1)
+    return sparse.csr_array(A + sparse.csr_array((ties, (roots, roots)), A.shape))
+
+
+def _for_pyamg(A: Sparse) -> Sparse:
+    A = sparse.csr_array(A)
+    A.sum_duplicates()
+    A.indices, A.indptr = sparse.safely_cast_index_arrays(A, np.int32, "pyamg")
+    return A

@@ -1,0 +1,42 @@
+"""What a `solver` plugin is given, and what it gives back."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from dec.arrays import Array, Sparse
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A symmetric positive semidefinite matrix K = dᵀ M d.
+
+    Above degree 0, `nodal` has a matrix for each component of a field, which takes that
+    component's values at the vertices to the unknowns.
+    """
+
+    matrix: Sparse
+    nodal: tuple[Sparse, ...] = ()
+
+
+class Result(NamedTuple):
+    """A solution, and the relative residual before the first step and after each."""
+
+    x: Array
+    history: list[float]
+
+
+class Solve(Protocol):
+    """Finds some x with K x = b, for a b in the range of K.
+
+    The residual is an estimate of the error of x in the energy norm. It is taken relative to
+    `scale` or to the energy norm of x, whichever is greater. A solve that falls short returns its
+    best x, and the caller decides from the history whether to go on or to raise `SolverError`.
+    """
+
+    def __call__(self, b: Array, scale: float = 0.0) -> Result: ...
+
+
+class Solver(Protocol):
+    """A `solver` plugin. It does the set-up for one matrix, which all solves then share."""
+
+    def __call__(self, system: System, tolerance: float, max_steps: int) -> Solve: ...

@@ -1,0 +1,84 @@
+"""The command `dec solve`."""
+
+import json
+import warnings
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import dec
+from dec.cli.protocol import Outcome, Progress
+from dec.io.files import staged
+from schemes.problem_file import read_problem
+from schemes.solving import solve
+
+_OUTPUT = ("solution.vtu", "solution.png", "report.json")
+_MOST_SHOWN = 10
+
+
+@dec.plugins.register("command", "solve")
+def command(parser: ArgumentParser) -> Callable[[Namespace, Progress], Outcome]:
+    """Solve a curl-div problem, and write solution.vtu, solution.png and report.json."""
+    parser.add_argument("problem", metavar="PROBLEM.toml", type=Path, help="a problem file")
+    parser.add_argument("--scheme", metavar="S", help="a scheme that `dec plugins` lists")
+    parser.add_argument("--order", metavar="R", type=int, help="the order of the forms")
+    parser.add_argument("--solver", metavar="S", help="a solver that `dec plugins` lists")
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, default=Path(), help="where to write (default: here)"
+    )
+    return _run
+
+
+def _run(options: Namespace, progress: Progress) -> Outcome:
+    flags = {key: getattr(options, key) for key in ("scheme", "order", "solver")}
+    doubts: list[str] = []
+    show = warnings.showwarning
+
+    def note(message: Warning | str, *details: Any, **more: Any) -> None:
+        doubts.append(str(message))
+        show(message, *details, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = note
+        progress(f"reading {options.problem}")
+        problem, arguments = read_problem(
+            options.problem, {k: v for k, v in flags.items() if v is not None}
+        )
+        progress(f"solving on {len(problem.mesh.cells):,} cells")
+        solution = solve(problem, **arguments)
+
+    progress("writing the field and its picture")
+    report = solution.report | {"warnings": doubts}
+    field, picture, figures = _OUTPUT
+    with staged(options.out) as scratch:
+        solution.write(scratch / field)
+        solution.figure(options.problem.stem).savefig(scratch / picture)
+        text = json.dumps(report, indent=2, ensure_ascii=False)
+        (scratch / figures).write_text(text + "\n", "utf-8", "backslashreplace")
+    written = ", ".join(str(options.out / name) for name in _OUTPUT)
+    return Outcome(report, [*_summary(report), ("wrote", written)])
+
+
+def _summary(report: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "cells", f"{report['cells']:,}"
+    yield "Betti numbers", ", ".join(map(str, report["betti"]))
+    yield "scheme", f"{report['scheme']}, order {report['order']}, {report['unknowns']:,} unknowns"
+    yield "energy", f"{report['energy']:.6g}"
+    for key, noun, word in ("circulations", "circulation", "along"), ("fluxes", "flux", "through"):
+        entries = report.get(key, ())
+        for i, entry in enumerate(entries[:_MOST_SHOWN]):
+            yield f"{noun} {i}", f"{entry['value']:.6g} {word} {entry['cycle']['text']}"
+        if len(entries) > _MOST_SHOWN:
+            yield key, f"and {len(entries) - _MOST_SHOWN} more, in the report"
+        if key in report and not entries:
+            yield key, "none are free on this domain"
+    if defects := report.get("defects"):
+        shares = ", ".join(f"{100 * defects[name]:.2g}% of {name}" for name in sorted(defects))
+        yield "projected away", shares
+    if residuals := report.get("residuals"):
+        text = ", ".join(f"{name} {residuals[name]:.1e}" for name in sorted(residuals))
+        yield (
+            "residuals",
+            text + (f", in {report['solver']['steps']} steps" if "solver" in report else ""),
+        )

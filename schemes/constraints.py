@@ -1,0 +1,60 @@
+"""The least change of a vector that makes it meet conservation laws."""
+
+from math import comb
+
+import numpy as np
+from scipy import sparse
+
+from dec import Mesh, SolverError
+from dec.arrays import Array, Sparse
+from dec.solvers.krylov import conjugate_gradients
+from dec.solvers.multigrid import v_cycle
+
+_ROUNDING = 1e-14
+
+
+def nearest(x: Array, local: Sparse, periods: Sparse, freedom: Array) -> Array:
+    """The y nearest to x, in the norm Σ (y - x)² / freedom, with local y = 0 and periods y = 0.
+
+    `local` is the incidence matrix of a graph, and `periods` has a few long rows. Entries with no
+    freedom must be zero, and stay so.
+    """
+    free = np.flatnonzero(freedom)
+    C = sparse.vstack([local, periods], format="csr", dtype=float)[:, free]
+    rows = np.flatnonzero(np.diff(C.indptr))
+    C, nodes, W = C[rows], np.searchsorted(rows, local.shape[0]), freedom[free]
+    missed = C @ x[free]
+    if (abs(missed) <= _ROUNDING * (abs(C) @ abs(x[free]))).all():
+        return x
+
+    A = sparse.csr_array(C * W) @ C.T.tocsr()
+    cycle, diagonal = v_cycle(A[:nodes, :nodes]), A.diagonal()[nodes:]
+
+    def precondition(r: Array) -> Array:
+        return np.concatenate([cycle(r[:nodes]), r[nodes:] / diagonal])
+
+    size = float(np.sqrt(x[free] ** 2 @ (1 / W)))
+    multipliers, history = conjugate_gradients(A, missed, precondition, size, _ROUNDING, 2000)
+    if not min(history) < 1e-10:
+        raise SolverError(
+            f"the projection of the data stopped at a relative residual of {min(history):.1e}. "
+            "Some cells may be nearly flat: `dec info` gives the quality of the mesh.",
+            history,
+        )
+    y = x.copy()
+    y[free] -= W * (C.T @ multipliers)
+    return y
+
+
+def lumped_mass(mesh: Mesh, k: int, facets: Array | None = None) -> Array:
+    """Weights m such that Σ m ω² is close to the squared L2 norm of a k-form, or of its trace."""
+    K, dim = mesh.complex, mesh.dim - (facets is not None)
+    if facets is not None and not len(facets):
+        return np.zeros(K.size(k))
+    # Each simplex hands equal shares of its measure down to its sides.
+    shares = mesh.volumes(dim)
+    if facets is not None:
+        shares = np.bincount(facets, shares[facets], len(shares))
+    for j in range(dim, k, -1):
+        shares = abs(K.boundary(j)) @ shares / (j + 1)
+    return np.asarray(comb(dim, k) * shares / mesh.volumes(k) ** 2)

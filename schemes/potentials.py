@@ -1,0 +1,82 @@
+"""Finite element potentials: the grad, curl and div problems of Alonso Rodríguez and Valli."""
+
+import numpy as np
+
+from dec import DataError, Form
+from dec.algebra.chains import stack
+from dec.algebra.pairs import Pair
+from dec.arrays import Array
+from dec.errors import unknown
+from schemes import conditions
+from topology import Homology, homology
+from topology.descriptions import describe
+
+_EXACT = 1e-9
+"""How far d a may be from f, relative to the greatest value of f, beyond rounding."""
+
+
+def potential(f: Form, periods: conditions.Periods = None, gauge: str = "tree") -> Form:
+    """The form a with d a = f that has the given periods and vanishes on a tree.
+
+    This is Algorithm 1, 2 or 3 of Alonso Rodríguez and Valli (Finite element potentials, §§3–5), by
+    the degree of f, and it takes linear time. Where Algorithm 2 stalls, as it does round a knot,
+    one edge becomes an unknown of a small system; the paper uses the Biot–Savart integral there.
+
+    `periods` are the integrals of a on `homology(mesh).cycles(a.degree)`, or (cycle, value) pairs.
+    They are zero by default. In a space with essential conditions, the cycles are relative ones.
+    """
+    if not isinstance(f, Form) or not 1 <= f.degree <= f.mesh.dim:
+        raise DataError(f"a potential needs a Form of degree 1 or more, not {f!r}.")
+    if gauge != "tree":
+        raise DataError(unknown("gauge", gauge, ["tree"]))
+    V, k = f.space, f.degree - 1
+    pair, H = V.mesh.pair(V.essential), homology(V.mesh, V.essential)
+
+    a = lift(pair, k, f.integrals, np.zeros(pair.whole.size(k)))
+    _require_exact(f, a, H)
+    periods = np.zeros(H.betti[k]) if periods is None else periods
+    given = conditions.parse(periods, "periods", V.mesh, k, pair)
+    conditions.require_count(given, H.betti[k], "the periods")
+    cycles, values = conditions.on_basis(given, lambda: H.cycles(k), len(a))
+    classes = conditions.classes(cycles, H.cocycles(k))
+    conditions.require_independent(given, classes)
+    a = a + conditions.solved(classes, values - cycles @ a) @ stack(H.cocycles(k), len(a))
+    return V.form(k, pair.restrict(k, a))
+
+
+def lift(pair: Pair, k: int, source: Array, trace: Array) -> Array:
+    """A k-cochain a with d a = source that equals `trace` on the subcomplex, found by sweeps."""
+    left = pair.restrict(k + 1, source - pair.whole.d(k) @ trace)
+    if not left.any():
+        return trace
+    return np.asarray(trace + pair.extend(k, pair.relative.reduction.primitive(k, left)))
+
+
+def _require_exact(f: Form, a: Array, H: Homology) -> None:
+    mesh, k, values = f.mesh, f.degree, f.integrals
+    missed = abs(mesh.complex.d(k - 1) @ a - values).max()
+    largest = abs(values).max()
+    if missed <= _EXACT * largest + 1e-13 * abs(a).max():
+        return
+    fault = "the form has no potential"
+    periods = [f.integrate(cycle) for cycle in H.cycles(k)]
+    df = mesh.complex.d(k) @ values
+    # A defect in d f adds up along a cycle, and is then the cause of its period.
+    if periods and max(map(abs, periods)) > abs(df).sum():
+        worst = int(np.argmax(np.abs(periods)))
+        cycle = describe(mesh, H.cycles(k)[worst])["text"]
+        raise DataError(
+            f"{fault}: it is closed, but its integral over {cycle} is {periods[worst]:.6g}, not 0. "
+            "Subtract that multiple of the cycle's cocycle."
+        )
+    if not df.any():
+        raise DataError(
+            f"{fault} that sweeps can find: rounding leaves {missed:.3g} of {largest:.3g}."
+        )
+    worst = int(abs(df).argmax())
+    raise DataError(
+        f"{fault}, for it is not closed: its integral over the boundary of the {k + 1}-simplex at "
+        f"{mesh.place(k + 1, worst)} is {df[worst]:.6g}, not 0, "
+        f"and its values reach {largest:.6g}. For data that is nearly closed, use schemes.CurlDiv, "
+        "which projects it."
+    )

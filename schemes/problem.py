@@ -1,0 +1,99 @@
+"""The curl–div problem."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dec import DataError, Mesh, MeshError
+from dec.arrays import Array, is_number
+from dec.errors import counted
+from dec.forms.fields import Field, FieldLike, as_boundary_field, as_field
+from dec.forms.materials import as_material
+from dec.forms.quadrature import Samples
+from dec.mesh.defects import require_manifold
+from schemes.conditions import Periods
+from schemes.equations import Equation
+
+
+class CurlDiv:
+    """Find u with curl u = `curl` and div(material u) = `div`, in 2D or 3D.
+
+    On one part of the boundary (material u)·n = `normal`, and on the rest u × n = `tangential` × n.
+    `normal` is a scalar field, or a vector field whose normal part is meant. Either may be a dict
+    by patch. Boundary that neither covers has `normal = 0`.
+
+    Holes leave some freedom, which `circulations` of u and `fluxes` of material·u fix. Each is a
+    list of (cycle, value) pairs, or of plain values in the order of the basis that the report
+    describes. With neither, the solution is the one of least energy.
+
+    Data that is nearly compatible is projected. `max_defect` replaces the built-in limits on the
+    share of it that may be projected away.
+    """
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        curl: FieldLike = 0,
+        div: FieldLike = 0,
+        material: FieldLike = 1,
+        normal: FieldLike = None,
+        tangential: FieldLike = None,
+        circulations: Periods = None,
+        fluxes: Periods = None,
+        *,
+        max_defect: float | None = None,
+    ) -> None:
+        _require_domain(mesh)
+        if max_defect is not None and not (is_number(max_defect) and max_defect >= 0):
+            raise DataError(f"max_defect must be a share such as 0.1, not {max_defect!r}.")
+        n = mesh.dim
+        self.mesh, self.max_defect = mesh, max_defect
+        self.curl, self.div, self.material = curl, div, material
+        self.normal, self.tangential = normal, tangential
+
+        along, across = _boundary_fields(mesh, tangential, normal)
+        self.material_field = as_material(mesh, material, n)
+        current = as_field(mesh, curl, [(3,) if n == 3 else ()], "curl")
+        self.equations = (
+            Equation("curl", current, along, circulations),
+            Equation("div", as_field(mesh, div, [()], "div"), across, fluxes),
+        )
+
+    def __repr__(self) -> str:
+        return f"CurlDiv({self.mesh})"
+
+
+def _require_domain(mesh: Mesh) -> None:
+    if not isinstance(mesh, Mesh):
+        raise DataError(f"CurlDiv needs a Mesh, not {type(mesh).__name__}. Try dec.read(path).")
+    if mesh.dim not in (2, 3) or not mesh.is_flat:
+        raise MeshError(
+            "the curl–div problem needs triangles in the plane z = 0 or tetrahedra in space, and "
+            f"this mesh has cells of dimension {mesh.dim} in {mesh.points.shape[1]} dimensions. If "
+            "Gmsh saved surfaces only, define a Physical Volume."
+        )
+    require_manifold(mesh)
+
+
+def _boundary_fields(mesh: Mesh, tangential: FieldLike, normal: FieldLike) -> tuple[Field, Field]:
+    """Vector fields on two parts of the boundary that together make up all of it."""
+    vector = (mesh.dim,)
+    along = as_boundary_field(
+        mesh, {} if tangential is None else tangential, [vector], "tangential"
+    )
+    across = as_boundary_field(mesh, {} if normal is None else normal, [(), vector], "normal")
+    if (both := np.intersect1d(along.members, across.members)).size:
+        raise DataError(
+            f"normal and tangential are both given on {counted(len(both), 'facet')}, the first at "
+            f"{mesh.place(mesh.dim - 1, both[0])}. Give each as a dict "
+            "by patch, on patches that do not overlap."
+        )
+    rest = np.setdiff1d(mesh.boundary_facets, np.concatenate([along.members, across.members]))
+    if len(rest):
+        zero = replace(as_boundary_field(mesh, 0, [vector], "normal").pieces[0], members=rest)
+        across = replace(across, pieces=(*across.pieces, zero))
+    return along, across.map(_as_vector)
+
+
+def _as_vector(values: Array, samples: Samples) -> Array:
+    return values if values.ndim == 3 else values[..., None] * samples.normals

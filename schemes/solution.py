@@ -1,0 +1,135 @@
+"""The solution of a curl–div problem."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass
+from dataclasses import field as default
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import dec
+from dec import Form, Mesh
+from dec.arrays import Array
+from dec.forms.fields import Field, FieldLike, Sampled, as_field
+from dec.forms.materials import inverse, times
+from dec.forms.norms import distance
+from dec.forms.quadrature import Samples
+from dec.io.files import PathLike
+from schemes.problem import CurlDiv
+from topology import homology
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+REPORT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """What a scheme found.
+
+    `form` is the unknown: u where its space is curl-conforming, and material·u where it is
+    div-conforming. `energy` is ½ ∫ material u·u. The scheme's `details` go into the report.
+    """
+
+    problem: CurlDiv
+    form: Form
+    energy: float
+    details: Mapping[str, Any] = default(default_factory=dict)
+
+    @property
+    def conforming(self) -> str:
+        """ "curl" if `form` is u, and "div" if it is material·u."""
+        if self.form.mesh.dim == 2:
+            return self.form.space.conforming
+        return "curl" if self.form.degree == 1 else "div"
+
+    @cached_property
+    def _u(self) -> Sampled:
+        material = self.problem.material_field
+        return self.form if self.conforming == "curl" else _Product(inverse(material), self.form)
+
+    @cached_property
+    def _flux_density(self) -> Sampled:
+        return (
+            self.form
+            if self.conforming == "div"
+            else _Product(self.problem.material_field, self.form)
+        )
+
+    def field(self, points: ArrayLike) -> Array:
+        """u at points (N, dim)."""
+        return self._u.sample(Samples.at(self.problem.mesh, points))[:, 0]
+
+    def flux_density(self, points: ArrayLike) -> Array:
+        """material·u at points (N, dim)."""
+        return self._flux_density.sample(Samples.at(self.problem.mesh, points))[:, 0]
+
+    def error(self, field: FieldLike) -> float:
+        """The L2 norm of u - field."""
+        mesh = self.problem.mesh
+        return distance(self._u, as_field(mesh, field, [(mesh.dim,)], "the field"))
+
+    @property
+    def circulations(self) -> Array:
+        """The integrals of u along the cycles that the report describes."""
+        return np.array([entry["value"] for entry in self.details.get("circulations", ())])
+
+    @property
+    def fluxes(self) -> Array:
+        """The integrals of material·u through the cycles that the report describes."""
+        return np.array([entry["value"] for entry in self.details.get("fluxes", ())])
+
+    @property
+    def report(self) -> dict[str, Any]:
+        """The figures of the solution, as data that JSON can hold."""
+        mesh = self.problem.mesh
+        return {
+            "version": REPORT_VERSION,
+            "dimension": mesh.dim,
+            "cells": len(mesh.cells),
+            "betti": list(homology(mesh).betti),
+            "order": self.form.space.order,
+            "conforming": self.conforming,
+            "unknowns": len(self.form.values),
+            "energy": float(self.energy),
+            **copy.deepcopy(dict(self.details)),
+        }
+
+    def write(self, path: PathLike) -> None:
+        """Write the mesh with the cell fields "u" and "flux_density", and d of the unknown."""
+        fields = {"u": self._u, "flux_density": self._flux_density, self.conforming: self.form.d()}
+        dec.write(path, self.problem.mesh, fields)
+
+    def figure(self, title: str = "") -> "Figure":
+        """A picture of the regions and of material·u, in 3D on a section through the field."""
+        from dec.plot.field import field_figure
+
+        mesh, u, flux = self.problem.mesh, self._u.at_centres(), self._flux_density.at_centres()
+        energy = (u * flux).sum(axis=1) * mesh.volumes()
+        return field_figure(mesh, flux, energy, title, "flux density, |material · u|")
+
+    def __repr__(self) -> str:
+        return f"Solution({self.conforming}-conforming, energy={self.energy:.6g})"
+
+
+class _Product(Sampled):
+    """A material times a form's vector field."""
+
+    def __init__(self, material: Field, form: Form) -> None:
+        self._material, self._form = material, form
+
+    @property
+    def mesh(self) -> Mesh:
+        return self._form.mesh
+
+    @property
+    def polynomial_degree(self) -> int | None:
+        is_constant = all(piece.degree == 0 for piece in self._material.pieces)
+        return self._form.polynomial_degree if is_constant else None
+
+    def sample(self, samples: Samples) -> Array:
+        return self._material.on_cells(samples, times, self._form.sample(samples))
