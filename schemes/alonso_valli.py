@@ -43,7 +43,7 @@ def alonso_valli(
     project = Projection(V, k, weight, strong.pair, solver, tolerance, max_steps)
 
     source, trace, _ = data[strong.name]
-    F = load(weak, strong)
+    F = load(weak, data[weak.name], strong)
     ω = project(holes.fix(lift(strong.pair, k, source, trace), project, F), F)
 
     missed = abs(V.d(k) @ ω - source).max() / ((abs(V.d(k)) @ abs(ω)).max() or 1)

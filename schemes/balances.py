@@ -18,7 +18,7 @@ def balanced(equation: Equation, noise: float, max_defect: float | None) -> Data
     as small as `noise` counts as zero.
     """
     mesh, n, K = equation.mesh, equation.mesh.dim, equation.mesh.complex
-    sources, traces = equation.interpolants()
+    sources, traces = equation.interpolants
     source, trace = merged(sources, K.size(n)), merged(traces, K.size(n - 1))
 
     facets, edges = mesh.boundary_facets, K.d(0).indices.reshape(-1, 2)

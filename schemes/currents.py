@@ -33,7 +33,7 @@ def conserved(equation: Equation, noise: float, max_defect: float | None) -> Dat
     """
     mesh, K, Γ = equation.mesh, equation.mesh.complex, equation.facets
     d1, d2 = K.d(1), K.d(2)
-    sources, traces = equation.interpolants()
+    sources, traces = equation.interpolants
     has_current, has_sheet = (
         _support(d2, equation.source, sources),
         _support(d1, equation.trace, traces),

@@ -48,6 +48,7 @@ class Equation:
     def proxy(self, k: int) -> Proxy:
         return Proxy(self.mesh, k, self.name)
 
+    @cached_property
     def interpolants(self) -> tuple[list[Integrals], list[Integrals]]:
         """The integrals of each piece of the source, and of each piece of the trace."""
         k, n = self.degree, self.mesh.dim

@@ -90,8 +90,9 @@ class Holes:
     def _place_matters(self, half: Equation) -> bool:
         """Whether another basis cycle of the same class could have another period."""
         source, trace, _ = self._data[half.name]
+        rounding = 1e-9 * max(abs(source).max(), *(abs(c.value) for c in half.conditions))
         if len(half.facets):
-            return bool(source.any() or trace.any())
+            return bool(max(abs(source).max(), abs(trace).max()) > rounding)
         # The basis is on the boundary. A wall is fixed, but a loop can move across a current.
         if half.degree == half.mesh.dim - 1:
             return False
@@ -100,7 +101,7 @@ class Holes:
         wall = components(sides @ sides.T)
         loops = abs(stack(self._cycles, K.size(1))).sum(axis=0)
         near = facets[np.isin(wall, wall[sides @ loops > 0])]
-        return bool(abs(source[near]).max() > 1e-9 * abs(source).max())
+        return bool(abs(source[near]).max() > rounding)
 
     def fix(self, ω: Array, project: Projection, load: Array) -> Array:
         """ω plus the closed form that makes it meet the conditions once it is projected."""

@@ -173,11 +173,14 @@ class _File:
                 f"the file names the groups {listing(list(self._names.values()))}, but they are "
                 "empty. Version 2.2 loses them under Mesh.SaveAll: save as version 4.1."
             )
+        if not grouped or n not in (1, 2):
+            return
         if self._physicals:
             is_hollow = any(dim > n for dim, _ in self._physicals)
         else:  # version 2.2 does not list the model's entities
-            is_hollow = bool(np.ptp(contents.points, axis=0).astype(bool).sum() > n)
-        if 0 < n < 3 and grouped and is_hollow:
+            used = np.concatenate([block.nodes.ravel() for block in contents.blocks])
+            is_hollow = (contents.points[used] != contents.points[used[0]]).any(axis=0).sum() > n
+        if is_hollow:
             have, lack = ("Curve", "Surface", "Volume")[n - 1 : n + 1]
             yield (
                 f"the file holds {have.lower()}s only, for Gmsh saves just what is in a physical "

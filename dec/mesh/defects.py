@@ -22,8 +22,10 @@ class Defect(NamedTuple):
 
 def defects(mesh: Mesh, kinds: Iterable[str] = ("branch", "fold", "seam", "pinch")) -> list[Defect]:
     """The defects of the given kinds that a mesh has."""
-    found = []
+    found: list[Defect] = []
     for kind in kinds:
+        if kind == "seam" and found:
+            continue  # cells that overlap always look cracked too
         find, k, noun, fault = _KINDS[kind]
         if (simplices := find(mesh)).size:
             where = mesh.place(k % (mesh.dim + 1), simplices[0])

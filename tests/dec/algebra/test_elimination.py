@@ -1,0 +1,77 @@
+import numpy as np
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
+from scipy import sparse
+from scipy.sparse.csgraph import shortest_path
+from sympy.matrices.normalforms import invariant_factors
+
+from dec.algebra import Elimination, smith
+from tests.strategies import domains, generators
+
+
+def matrices(largest):
+    shapes = array_shapes(min_dims=2, max_dims=2, max_side=6)
+    return arrays(np.int64, shapes, elements=st.integers(-largest, largest), fill=st.nothing())
+
+
+@given(matrices(2), generators)
+def test_a_sweep_meets_the_rows_used_and_keeps_the_other_values(A, rng):
+    known = np.flatnonzero(rng.random(A.shape[1]) < 0.3)
+    order = Elimination(sparse.csr_array(A), known)
+    assert sorted([*known, *order.columns, *order.free]) == list(range(A.shape[1]))
+    f, free = rng.normal(size=len(A)), rng.normal(size=len(order.free))
+    x = order.sweep(f, free)
+    assert np.allclose((A @ x)[order.rows], f[order.rows])
+    assert not x[known].any()
+    assert (x[order.free] == free).all()
+
+
+@given(domains())
+def test_the_tree_of_d0_is_breadth_first(domain):
+    K = domain[0].complex
+    order = Elimination(K.d(0))
+    assert order.free.tolist() == [0]
+
+    def depths(d):
+        return shortest_path(abs(d.T @ d), unweighted=True, indices=0)
+
+    assert (depths(K.d(0)[order.rows]) == depths(K.d(0))).all()
+
+
+def test_a_sweep_past_64_bits_goes_on_exactly():
+    # x[i + 1] = 3 x[i]
+    A = sparse.csr_array(np.eye(60, 61, 1, dtype=int) - 3 * np.eye(60, 61, dtype=int))
+    order = Elimination(A)
+    (first, again), images = order.extend([{0: 1}, {0: -2}])
+    assert dict(zip(*first, strict=True)) == {i: 3**i for i in range(61)}
+    assert again.values.tolist() == [-2 * 3**i for i in range(61)]
+    assert not any(len(image.cells) for image in images)
+
+
+@given(matrices(30))
+def test_the_diagonal_form_has_the_invariant_factors_that_sympy_finds(A):
+    domain, codomain = smith.Basis(), smith.Basis()
+    pivots = smith.diagonalize(smith.columns_of(sparse.csr_array(A)), domain, codomain)
+    expected = [abs(q) for q in invariant_factors(sympy.Matrix(A)) if q]
+    assert len(pivots) == len(expected)
+    assert smith.invariant_factors(p.value for p in pivots) == tuple(q for q in expected if q > 1)
+
+    def dense(vector, size):
+        return sympy.Matrix(size, size, lambda i, j: vector(j).get(i, 0))
+
+    diagonal = sympy.zeros(*A.shape)
+    for row, column, value in pivots:
+        diagonal[row, column] = value
+    m, n = A.shape
+    assert dense(codomain.dual, m).T * sympy.Matrix(A) * dense(domain.vector, n) == diagonal
+    assert dense(domain.dual, n).T * dense(domain.vector, n) == sympy.eye(n)
+
+
+@given(matrices(3))
+def test_a_right_inverse_exists_just_when_all_invariant_factors_are_one(A):
+    inverse = smith.right_inverse(sparse.csr_array(A))
+    units = sum(abs(q) == 1 for q in invariant_factors(sympy.Matrix(A)))
+    assert (inverse is not None) == (units == len(A))
+    assert inverse is None or (A @ inverse == np.eye(len(A))).all()

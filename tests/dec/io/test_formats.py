@@ -1,0 +1,114 @@
+import meshio
+import numpy as np
+import pytest
+
+import dec
+from tests import shapes
+
+AWKWARD = "a <b> & 'c' $d$ é%20"
+
+
+def model(dim):
+    box = dec.meshes.box((2,) * dim)
+    x = box.centres()[:, 0]
+    middle = np.isclose(box.centres(dim - 1)[:, 0], 0.5)
+    regions = {AWKWARD: x < 0.5, "all": x < 2}
+    return shapes.renumbered(box.with_groups(regions, {"middle": middle}), 1)
+
+
+def groups(mesh):
+    """Each group by the centres of its members, which no renumbering changes."""
+    return [
+        {name: sorted(mesh.centres(k)[members].round(12).tolist()) for name, members in of.items()}
+        for k, of in ((mesh.dim, mesh.regions), (mesh.dim - 1, mesh.patches))
+    ]
+
+
+@pytest.mark.parametrize("suffix", [".vtu", ".vtk", ".xdmf", ".msh"])
+@pytest.mark.parametrize("dim", [1, 2, 3])
+def test_a_mesh_comes_back_with_its_groups(suffix, dim, tmp_path, capfd):
+    mesh, path = model(dim), tmp_path / f"mesh{suffix}"
+    dec.write(path, mesh, {"f": dec.DeRham(mesh).interpolate(0, "x")})
+    back = dec.read(path)
+    assert (back.points == mesh.points).all()
+    assert sorted(back.cells.tolist()) == sorted(mesh.cells.tolist())
+    assert groups(back) == groups(mesh)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("suffix", [".vtu", ".xdmf"])
+def test_meshio_finds_the_fields_and_the_chains(suffix, tmp_path):
+    mesh, name = model(2), AWKWARD + '"'
+    V = dec.DeRham(mesh)
+    fields = {
+        name: V.interpolate(1, ["-y", "x"]),
+        "height": V.interpolate(0, "y"),
+        "side": 2 * mesh.chain("x1"),
+        "area": mesh.volumes(),
+    }
+    dec.write(tmp_path / f"out{suffix}", mesh, fields)
+    found = meshio.read(tmp_path / f"out{suffix}")
+    x, y = mesh.centres().T
+    assert np.allclose(found.cell_data[name][0], np.column_stack([-y, x, 0 * x]))
+    assert np.allclose(found.point_data["height"], found.points[:, 1])
+    assert np.allclose(found.cell_data["area"][0], 1 / 8)
+    steps = np.diff(found.points[found.cells_dict["line"]], axis=1)[:, 0]
+    assert (found.cell_data["side"][1] @ steps).tolist() == [0, 2, 0]
+    assert groups(dec.read(tmp_path / f"out{suffix}")) == groups(mesh)
+
+
+@pytest.mark.parametrize("suffix", [".stl", ".obj", ".off", ".ply", ".inp", ".mesh"])
+def test_other_formats_keep_the_surface_and_say_that_groups_are_lost(suffix, tmp_path):
+    surface = dec.meshes.box((2, 2, 2)).boundary()
+    with pytest.warns(dec.MeshWarning, match="without regions and patches"):
+        dec.write(tmp_path / f"skin{suffix}", surface)
+    back = dec.read(tmp_path / f"skin{suffix}")
+    assert back.complex.sizes == surface.complex.sizes
+    assert back.volumes().sum() == pytest.approx(6)
+
+
+def test_tags_become_regions_and_patches(tmp_path):
+    cells = [("line", [[0, 1]]), ("triangle", [[0, 1, 2], [1, 3, 2]])]
+    points = [[0.0, 0], [1, 0], [0, 1], [1, 1]]
+    meshio.write(tmp_path / "a.mesh", meshio.Mesh(points, cells, cell_data={"ref": [[4], [7, 8]]}))
+    regions, patches = groups(dec.read(tmp_path / "a.mesh"))
+    assert list(regions) == ["7", "8"]
+    assert patches == {"4": [[0.5, 0]]}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.off", "OFF\n", "header is cut off"),
+        ("a.ply", "ply\nformat ascii 1.0\n", "header is cut off"),
+        ("a.node", "# nothing\n", "missing or empty"),
+        ("a.vtu", "<VTKFile><Piece/><Piece/></VTKFile>", "2 separate parts"),
+        ("a.vtu", "nonsense", "cannot be read as vtu"),
+        ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "not among the file's 3 points"),
+        ("a.obj", "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n", "1 cell of the shape quad"),
+        ("a.geo", "Point(1) = {0, 0, 0};", "gmsh -3 a.geo"),
+        ("a.vtuu", "text", "Did you mean '.vtu'"),
+    ],
+)
+def test_meshio_is_guarded(name, text, message, tmp_path, capfd):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(dec.MeshError, match=f"{name}: .*{message}"):
+        dec.read(tmp_path / name)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("name", "fields", "message"),
+    [
+        ("a.stl", {}, "cannot hold this mesh"),
+        ("a.obj", {"f": np.zeros(48)}, "fields cannot be written"),
+        ("a.vtu", {"f": np.zeros(5)}, "each of the 48 cells"),
+        ("a.vtu", {"f": dec.DeRham(dec.meshes.box((1, 1, 1))).interpolate(0, 1)}, "another mesh"),
+        ("a.msh", {'say "f"': np.zeros(48)}, "cannot hold the name"),
+    ],
+)
+def test_a_failed_write_leaves_the_old_file(name, fields, message, tmp_path):
+    (tmp_path / name).write_text("old")
+    with pytest.raises(dec.Error, match=message):
+        dec.write(tmp_path / name, model(3), fields)
+    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [(name, "old")]

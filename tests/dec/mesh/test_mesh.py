@@ -1,0 +1,180 @@
+from math import factorial
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import dec
+from dec.mesh.defects import defects
+from tests import shapes
+from tests.strategies import boxes, domains, generators, seeds
+
+SQUARE = [[0, 0], [1, 0], [0, 1], [1, 1]]
+
+
+@pytest.mark.parametrize("cuts", [(3,), (2, 3), (2, 1, 3), (1, 2, 1, 1), (1,) * 5])
+def test_a_box_has_unit_volume_unit_sides_and_positive_cells(cuts):
+    mesh, n = dec.meshes.box(cuts), len(cuts)
+    assert len(mesh.cells) == factorial(n) * np.prod(cuts)
+    assert mesh.volumes().sum() == pytest.approx(1)
+    assert (np.linalg.det(np.diff(mesh.points[mesh.cells], axis=1)) > 0).all()
+    assert list(mesh.patches)[:2] == ["x0", "x1"]
+    assert len(mesh.patches) == 2 * n
+    for i, facets in enumerate(mesh.patches.values()):
+        assert mesh.volumes(n - 1)[facets].sum() == pytest.approx(1)
+        assert (mesh.corners(n - 1, facets)[:, :, i // 2] == i % 2).all()
+
+
+@pytest.mark.parametrize("cuts", [8, (), (0, 2), (1.5, 2)])
+def test_a_box_needs_whole_cuts(cuts):
+    with pytest.raises(dec.DataError, match="each axis"):
+        dec.meshes.box(cuts)
+
+
+@given(seeds)
+def test_a_submesh_keeps_the_groups_that_reach_it(seed):
+    box = dec.meshes.box((4, 2, 2))
+    x, y, _ = box.centres().T
+    mesh = shapes.renumbered(box.with_groups({"left": x < 0.5, "low": y < 0.5}), seed)
+    left = mesh.submesh("left")
+    assert left.complex.sizes == dec.meshes.box((2, 2, 2)).complex.sizes
+    assert left.volumes()[left.regions["low"]].sum() == pytest.approx(0.25)
+    assert "x1" not in left.patches
+    assert (left.corners(2, left.patches["y1"])[:, :, 1] == 1).all()
+    assert left.volumes(2)[left.patches["y1"]].sum() == pytest.approx(0.5)
+    assert mesh.submesh(["left", "low"]).volumes().sum() == pytest.approx(0.75)
+
+
+@given(boxes(dims=(2, 3, 4)))
+def test_the_boundary_is_a_sphere_with_the_patches_as_regions(mesh):
+    boundary = mesh.boundary()
+    assert boundary.complex.euler_characteristic == 1 + (-1) ** boundary.dim
+    assert not len(boundary.boundary().cells)
+    for name, facets in mesh.patches.items():
+        area = boundary.volumes()[boundary.regions[name]].sum()
+        assert area == pytest.approx(mesh.volumes(mesh.dim - 1)[facets].sum())
+
+
+def test_points_that_no_cell_uses_keep_their_numbers_but_are_no_vertices():
+    mesh = dec.Mesh([[9, 9], *SQUARE], [[1, 2, 3], [4, 3, 2]])
+    assert mesh.complex.sizes == (4, 5, 2)
+    assert mesh.cells.tolist() == [[1, 2, 3], [4, 3, 2]]
+    assert dec.DeRham(mesh).interpolate(0, "x").values.tolist() == [0, 1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("points", "cells", "message"),
+    [
+        (SQUARE, [[0, 1, 2], [1, 2, 4]], "cell 1.*does not exist"),
+        (SQUARE, [[0, 1, -1]], "does not exist"),
+        (SQUARE, [[0, 1, 1]], "repeats a vertex"),
+        (SQUARE, [[0, 1, 2], [1, 2, 3], [2, 1, 0]], "cell 2.*same vertices"),
+        (SQUARE, [[0, 1, 2, 3]], "not simplices"),
+        (SQUARE, [[0.0, 1.0, 2.0]], "whole vertex numbers"),
+        (SQUARE, [], "no cells"),
+        (SQUARE, [[0, 1, 2], [0, 1]], "rectangular"),
+        ([[0, 0], [1, 0], [np.nan, 1]], [[0, 1, 2]], "not finite"),
+        ([[0, 0], [0.1, 0.3], [0.2, 0.6]], [[0, 1, 2]], r"flat.*\(0.1, 0.3\)"),
+    ],
+)
+def test_faulty_cells_are_named(points, cells, message):
+    with pytest.raises(dec.MeshError, match=message):
+        dec.Mesh(points, cells)
+
+
+def test_faulty_and_misspelt_groups_are_named():
+    mesh = dec.Mesh(SQUARE, [[0, 1, 2], [1, 2, 3]], {"iron": [0], 5: [1]})
+    assert list(mesh.regions) == ["iron", "5"]
+    with pytest.raises(dec.DataError, match="Did you mean 'iron'"):
+        mesh.submesh("Irn")
+    with pytest.raises(dec.MeshError, match="region 'a' lists 2"):
+        mesh.with_groups({"a": [2]})
+    with pytest.raises(dec.MeshError, match=r"patch 'a' lists \[0, 3\]"):
+        mesh.with_groups(patches={"a": [[0, 3]]})
+
+
+@given(domains(), generators)
+def test_points_are_found_in_their_cells_at_any_scale_and_place(domain, rng):
+    for scale, shift in (1, 0), (1e-7, 0), (1, 1e6):
+        mesh = shapes.moved(domain[0], lambda p: scale * p + shift)  # noqa: B023
+        λ = rng.dirichlet(np.full(mesh.dim + 1, 3), len(mesh.cells))
+        cells, found = mesh.locate(np.einsum("ni,nij->nj", λ, mesh.corners()))
+        assert cells.tolist() == list(range(len(mesh.cells)))
+        assert np.allclose(found, λ, atol=1e-8)
+        assert (mesh.locate(mesh.points, strict=False)[0] >= 0).all()
+
+
+def test_points_in_a_hole_or_off_a_surface_are_outside():
+    with pytest.raises(dec.DataError, match=r"\(1.5, 1.5\) lies outside the mesh \(1 of 2"):
+        shapes.block(2, 1).locate([[0.5, 0.5], [1.5, 1.5]])
+    surface = dec.meshes.box((2, 2, 2)).boundary()
+    cells = surface.locate([[0.3, 0.1, 1], [0.3, 0.1, 0.99]], strict=False)[0]
+    assert (cells >= 0).tolist() == [True, False]
+    with pytest.raises(dec.DataError, match=r"shape \(N, 3\)"):
+        surface.locate([[0, 0]])
+
+
+@given(generators)
+def test_a_path_integrates_a_gradient_even_along_edges_and_through_vertices(rng):
+    mesh = dec.meshes.box((3, 3, 3))
+    φ = dec.DeRham(mesh).form(0, rng.normal(size=64))
+    points = np.vstack([rng.random((3, 3)), rng.integers(0, 4, (4, 3)) / 3, rng.random((1, 3))])
+    assert φ.d().integrate(mesh.path(points)) == pytest.approx(
+        np.diff(φ(points[[0, -1]]))[0], abs=1e-7
+    )
+
+
+def test_a_path_keeps_only_what_lies_in_the_mesh():
+    mesh = shapes.block(2, 1)
+    u = dec.DeRham(mesh).interpolate(1, [1, 0])
+    assert u.integrate(mesh.path([[-5, 1.4], [9, 1.4]])) == pytest.approx(2)
+
+
+@given(seeds)
+def test_patches_are_oriented_by_their_geometry(seed):
+    box = dec.meshes.box((3, 3, 3))
+    centres = box.centres(2)
+    patches = {
+        "across": np.isclose(centres[:, 1], 1 / 3),
+        "round": np.isclose(abs(centres - 0.5).max(axis=1), 1 / 6),
+    }
+    mesh = shapes.renumbered(box.with_groups(patches=patches), seed)
+    u = dec.DeRham(mesh).interpolate(2, ["x + 1", "2", "0"])
+    fluxes = [u.integrate(mesh.chain(name)) for name in ("x0", "x1", "across", "round")]
+    assert fluxes == pytest.approx([-1, 2, 2, 1 / 27])
+
+
+def test_a_moebius_strip_has_mass_matrices_but_no_orientation():
+    t = 4 * np.pi * np.arange(5) / 5
+    points = np.column_stack([np.cos(t / 2), np.sin(t / 2), np.sin(t)])
+    V = dec.DeRham(dec.Mesh(points, [[i, (i + 1) % 5, (i + 2) % 5] for i in range(5)]))
+    assert V.mass(2).diagonal() == pytest.approx(1 / V.mesh.volumes())
+    with pytest.raises(dec.MeshError, match="one-sided"):
+        V.interpolate(2, 1)
+
+
+@given(domains())
+def test_sound_meshes_have_no_defects(domain):
+    assert defects(domain[0]) == []
+
+
+def cubes(*removed, shape):
+    mask = np.ones(shape, bool)
+    mask[tuple(np.transpose(removed))] = False
+    return shapes.voxels(mask)
+
+
+@pytest.mark.parametrize(
+    ("mesh", "kind"),
+    [
+        (dec.Mesh([*SQUARE, [0.1, 0.1]], [[0, 1, 2], [1, 2, 4]]), "fold"),
+        (dec.Mesh([*SQUARE, [2, 2]], [[0, 1, 2], [1, 2, 3], [1, 2, 4]]), "branch"),
+        (dec.Mesh([*SQUARE, [1, 0], [0, 1]], [[0, 1, 2], [4, 5, 3]]), "seam"),
+        (dec.Mesh([*SQUARE, [0.4, 0.6]], [[0, 1, 2], [1, 4, 3], [4, 2, 3]]), "seam"),
+        (cubes((0, 0), (1, 1), shape=(2, 2)), "pinch"),
+        (cubes((0, 0, 0), (1, 1, 0), shape=(2, 2, 1)), "pinch"),
+        (cubes((1, 1, 1), (2, 2, 2), shape=(4, 4, 4)), "pinch"),
+    ],
+)
+def test_defects_are_found(mesh, kind):
+    assert defects(mesh)[0].kind == kind

@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import dec
+import schemes
+import topology
+from dec.mesh.orientation import joined
+from tests import shapes
+from tests.strategies import boxes, domains, generators, seeds
+
+
+def assert_potentials(mesh, rng, essential=None):
+    V, H = dec.DeRham(mesh, essential=essential), topology.homology(mesh, essential)
+    for k in range(mesh.dim):
+        f, periods = V.form(k, rng.normal(size=V.sizes[k])).d(), rng.normal(size=H.betti[k])
+        for given_periods, expected in (periods, periods), (None, 0 * periods):
+            a = schemes.potential(f, given_periods)
+            assert np.allclose(a.d().values, f.values, rtol=0, atol=1e-11)
+            assert [a.integrate(c) for c in H.cycles(k)] == pytest.approx(expected, abs=1e-11)
+
+
+@given(domains(), generators, st.sampled_from([None, True, ["x0", "x1"]]))
+def test_d_of_a_potential_is_the_data_and_its_periods_are_as_given(domain, rng, essential):
+    assert_potentials(domain[0], rng, essential)
+
+
+@given(boxes(), generators)
+def test_potentials_exist_in_every_dimension(mesh, rng):
+    assert_potentials(mesh, rng)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_potentials_exist_round_a_knot(seed):
+    assert_potentials(
+        shapes.renumbered(shapes.trefoil_complement(), seed), np.random.default_rng(seed)
+    )
+
+
+@given(domains(), generators)
+def test_the_gauge_is_a_tree(domain, rng):
+    mesh, n = domain[0], domain[0].dim
+    V, K, H = dec.DeRham(mesh), mesh.complex, topology.homology(mesh)
+    φ, a, v = (
+        schemes.potential(
+            V.form(k, rng.normal(size=V.sizes[k])).d(), k * rng.normal(size=H.betti[k])
+        )
+        for k in (0, 1, n - 1)
+    )
+    assert φ.values[0] == 0
+    # (5): the edges on which a vanishes reach every vertex.
+    assert not joined(*K.simplices(1)[a.values == 0].T, K.size(0)).any()
+    # (16): v lives on a spanning tree of the cells and the components of the boundary.
+    if n == 3:
+        assert np.count_nonzero(v.values) == K.size(n) + H.betti[n - 1]
+
+
+@given(seeds)
+def test_periods_may_be_given_on_polylines_patches_and_chains(seed):
+    mesh = shapes.renumbered(shapes.block(3, handles=2, cavities=1), seed)
+    V = dec.DeRham(mesh)
+    f = V.interpolate(2, [0, 0, 1])
+    round_both = [[0.5, 0.5, 1.2], [4.5, 0.5, 1.2], [4.5, 2.5, 1.3], [0.5, 2.5, 1.2]]
+    first = topology.homology(mesh).cycles(1)[0]
+    a = schemes.potential(f, [(round_both, 3), (-first, 5)])
+    assert a.integrate(mesh.path([*round_both, round_both[0]])) == pytest.approx(3)
+    assert a.integrate(first) == pytest.approx(-5)
+
+    shell = shapes.shell(1)
+    v = schemes.potential(dec.DeRham(shell).interpolate(3, 1), {"outer": 2})
+    assert v.integrate(shell.chain("inner")) == pytest.approx(shell.volumes().sum() - 2)
+
+
+def test_each_component_has_its_own_constant():
+    mesh = shapes.voxels(np.array([[True], [False], [True]]))
+    φ = schemes.potential(dec.DeRham(mesh).interpolate(1, [1, 0]), [5, 7])
+    assert φ([[0.5, 0.5], [2.5, 0.5]]) == pytest.approx([5.5, 7.5])
+
+
+def test_what_has_no_potential_is_refused():
+    mesh = shapes.block(3, handles=1)
+    V, H = dec.DeRham(mesh), topology.homology(mesh)
+    f, loop = V.interpolate(2, [0, 0, 1]), H.cycles(1)[0]
+    for arguments, message in [
+        ((V.interpolate(2, ["x", 0, 0]),), "not closed.* is -?0.166667, not 0"),
+        (
+            (V.form(1, 3 * H.cocycles(1)[0].values),),
+            "closed, but its integral over a loop.* is 3, not 0",
+        ),
+        ((V.interpolate(0, 1),), "degree 1 or more"),
+        ((f, [1, 2]), "call for 1 condition.* 2 are given"),
+        ((f, [(0 * loop, 1)]), "goes round no hole"),
+        ((f, [(0.5 * loop, 1)]), "whole number of times"),
+        ((f, [(dec.Chain.on(mesh.complex, 1, [0], 1), 1)]), "loose end"),
+        ((f, [("x0", 1)]), "degree 1"),
+        ((f, None, "tre"), "Did you mean 'tree'"),
+    ]:
+        with pytest.raises(dec.DataError, match=message):
+            schemes.potential(*arguments)
