@@ -50,6 +50,8 @@ def _table(path: Path) -> dict[str, Any]:
 def _remedy(line: str) -> str:
     if "\\" in line:
         return "Write paths with / in place of \\."
+    if re.search(r"[^\S \t]", line):
+        return "The line has a no-break or other special space. Type a plain one."
     if re.search("[“”„‘’]", line):
         return 'Use straight quotes: ".'
     if re.search(r"=\s*-?\d+,\d", line):

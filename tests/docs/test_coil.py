@@ -41,19 +41,25 @@ def test_amperes_law_round_the_iron_counts_the_induced_current_too(solution):
     assert circulation(solution, 0, 0.05) == pytest.approx(-AMPERE_TURNS - induced, abs=0.5)
 
 
+def flux_through_ring(solution):
+    """The flux along y, as the mean over some sections of the iron near the superconductor.
+
+    B is conserved only weakly, so one section alone is off by as much as the cells are coarse.
+    """
+    a, z, t = np.meshgrid(*[np.linspace(-0.015, 0.015, 61)] * 2, np.linspace(-0.25, 0.25, 11))
+    a, z, t = (x[np.hypot(a, z) < 0.015] for x in (a, z, t))
+    B = solution.flux_density(np.column_stack([(0.05 + a) * np.cos(t), (0.05 + a) * np.sin(t), z]))
+    return (B[:, 1] * np.cos(t) - B[:, 0] * np.sin(t)).sum() * 0.0005**2 / 11
+
+
 def test_the_ring_shuts_out_the_flux_that_would_pass_without_its_current(solution):
-    u, v = np.meshgrid(*[np.linspace(-0.017, 0.017, 120)] * 2)
-    inside = np.hypot(u, v) < 0.017
-    disk = np.column_stack([0.05 + u[inside], 0 * u[inside], v[inside]])
     problem = solution.problem
     no_current = schemes.solve(
         schemes.CurlDiv(problem.mesh, problem.curl, 0, problem.material, circulations=[0])
     )
-    shorted, unshorted = (
-        s.flux_density(disk)[:, 1].mean() * np.pi * 0.017**2 for s in (solution, no_current)
-    )
-    assert no_current.fluxes == pytest.approx([-unshorted], rel=0.02)
-    assert abs(shorted) < 0.005 * abs(unshorted)
+    shorted, unshorted = flux_through_ring(solution), flux_through_ring(no_current)
+    reported = np.concatenate([solution.fluxes, no_current.fluxes])
+    assert reported == pytest.approx([-shorted, -unshorted], abs=0.02 * abs(unshorted))
     assert abs(solution.fluxes[0]) < 1e-9 * abs(unshorted)
 
 

@@ -38,16 +38,25 @@ def test_a_leak_is_projected_away_inside_the_coil_and_reported():
     assert again.energy == pytest.approx(solution.energy)
 
 
-def test_the_two_cases_see_the_same_projected_current():
+def test_amperes_law_holds_round_a_leaky_coil():
     mesh = staircase_coil()
     loop = [[0.5, 0.5, 0.1], [0.5, 0.5, 0.9], [0.97, 0.5, 0.9], [0.97, 0.5, 0.1], [0.5, 0.5, 0.1]]
-    normal = solve(mesh, curl={"coil": SWIRL}, max_defect=0.5)
-    assert normal.form.integrate(mesh.path(loop)) == pytest.approx(0.27 * 0.26 * 0.5, rel=0.15)
-    leaky, closed = (
-        solve(mesh, curl=J, tangential=0, max_defect=0.5)
-        for J in ({"coil": SWIRL}, normal.form.d())
-    )
-    assert leaky.energy == pytest.approx(closed.energy, rel=0.01)
+    u = solve(mesh, curl={"coil": SWIRL}, max_defect=0.5).form
+    assert u.integrate(mesh.path(loop)) == pytest.approx(0.27 * 0.26 * 0.5, rel=0.15)
+
+
+def test_the_two_cases_see_the_same_projected_current():
+    # A constant on each side of the coil is held exactly, so nothing but the leak could differ.
+    mesh = staircase_coil()
+    x, y, _ = (mesh.centres() - 0.5).T
+    side = np.rint(np.arctan2(y, x) / (np.pi / 2)) % 4
+    coil = mesh.regions["coil"]
+    mesh = mesh.with_groups({i: coil[side[coil] == i] for i in range(4)})
+    leaky = dict(enumerate([[0, 1, 0], [-1, 0, 0], [0, -1, 0], [1, 0, 0]]))
+    closed = solve(mesh, curl=leaky, max_defect=0.9).form.d()
+    one, other = (solve(mesh, curl=J, tangential=0, max_defect=0.9) for J in (leaky, closed))
+    assert one.report["defects"]["curl"] > 0.1
+    assert one.energy == pytest.approx(other.energy, rel=1e-8)
 
 
 def test_a_current_that_jumps_inside_cells_is_no_divergence():
