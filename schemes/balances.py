@@ -5,7 +5,6 @@ import numpy as np
 from dec import DataError
 from dec.arrays import mask_of, ratio
 from dec.forms.interpolation import merged
-from dec.mesh.orientation import joined
 from schemes.equations import Data, Equation
 
 MAX_IMBALANCE = 0.05
@@ -21,8 +20,7 @@ def balanced(equation: Equation, noise: float, max_defect: float | None) -> Data
     sources, traces = equation.interpolants
     source, trace = merged(sources, K.size(n)), merged(traces, K.size(n - 1))
 
-    facets, edges = mesh.boundary_facets, K.d(0).indices.reshape(-1, 2)
-    of_cell = joined(edges[:, 0], edges[:, 1], K.size(0))[K.cell_faces(0)[:, 0]]
+    facets, of_cell = mesh.boundary_facets, mesh.vertex_components[K.cell_faces(0)[:, 0]]
     of_facet, count = of_cell[mesh.holders(n - 1, facets)[0]], of_cell.max() + 1
     g, t = source * mesh.orientation, trace[facets] * mesh.outward[facets]
     inside, through = np.bincount(of_cell, g, count), np.bincount(of_facet, t, count)

@@ -9,6 +9,7 @@ from typing import Any
 
 import dec
 from dec.cli.protocol import Outcome, Progress
+from dec.errors import counted
 from dec.io.files import staged
 from schemes.problem_file import read_problem
 from schemes.solving import solve
@@ -74,11 +75,12 @@ def _summary(report: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         if key in report and not entries:
             yield key, "none are free on this domain"
     if defects := report.get("defects"):
-        shares = ", ".join(f"{100 * defects[name]:.2g}% of {name}" for name in sorted(defects))
+        shares = ", ".join(f"{defects[name]:.2%} of {name}" for name in sorted(defects))
         yield "projected away", shares
     if residuals := report.get("residuals"):
         text = ", ".join(f"{name} {residuals[name]:.1e}" for name in sorted(residuals))
         yield (
             "residuals",
-            text + (f", in {report['solver']['steps']} steps" if "solver" in report else ""),
+            text
+            + (f", in {counted(report['solver']['steps'], 'step')}" if "solver" in report else ""),
         )

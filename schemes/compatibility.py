@@ -32,8 +32,8 @@ def _compatible(equation: Equation, noise: float, max_defect: float | None) -> D
     data = (balanced if k + 1 == K.dim else conserved)(equation, noise, max_defect)
     if data.defect > max(NOTICEABLE, max_defect or 0):
         warn(
-            f"{data.defect:.1%} of {equation.name} and {equation.trace_name} was incompatible and "
-            "is projected away. If the data is right, refine the mesh where it is curved."
+            f"{data.defect:.1%} of {equation.data_name} was incompatible and is "
+            "projected away. If the data is right, refine the mesh where it is curved."
         )
     return data
 

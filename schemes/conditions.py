@@ -12,6 +12,7 @@ from dec.algebra.chains import stack
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse, is_number
 from dec.errors import counted
+from dec.forms import formulas
 
 Periods: TypeAlias = Iterable[Any] | Mapping[str, float] | None
 """Plain values, or pairs of a cycle and a value. A cycle is a Chain, a patch name or a polyline."""
@@ -35,11 +36,13 @@ def parse(given: Periods, name: str, mesh: Mesh, k: int, pair: Pair) -> list[Con
     conditions = []
     for i, item in enumerate(items):
         label, cycle, value = f"{name}[{i}]", None, item
-        if isinstance(item, tuple | list) and len(item) == 2:
-            try:
+        try:
+            if isinstance(item, tuple | list) and len(item) == 2:
                 cycle, value = _cycle(item[0], mesh, k, pair), item[1]
-            except DataError as error:
-                raise DataError(f"{label}: {error}") from None
+            if isinstance(value, str):
+                value = formulas.parse(value, 0).evaluate(np.zeros(0))
+        except DataError as error:
+            raise DataError(f"{label}: {error}") from None
         if not is_number(value):
             raise DataError(
                 f"{label} must be a finite number or a (cycle, number) pair, not {item!r}."
@@ -53,6 +56,11 @@ def parse(given: Periods, name: str, mesh: Mesh, k: int, pair: Pair) -> list[Con
 def _cycle(given: Any, mesh: Mesh, k: int, pair: Pair) -> Chain:
     if isinstance(given, Chain):
         chain, remedy = given, "Close it."
+    elif isinstance(given, str) and k != mesh.dim - 1:
+        raise DataError(
+            f"a patch is a chain of degree {mesh.dim - 1}, and this needs degree {k}. In 3D, give "
+            "a polyline for a circulation or a voltage, and a patch for a flux."
+        )
     elif isinstance(given, str):
         chain, remedy = (
             mesh.chain(given),
@@ -120,9 +128,7 @@ def require_independent(conditions: Sequence[Condition], rows: Sparse) -> None:
     if spare := sorted(set(range(len(conditions))) - {pivot.column for pivot in pivots}):
         fault = "goes round or across the same holes as the others"
         if not rows[[spare[0]]].nnz:
-            fault = (
-                "goes round no hole, and joins no separate walls, so the data already fix its value"
-            )
+            fault = "bounds, or lies on a wall, so that the other data already fix its value"
         raise DataError(
             f"the conditions are dependent: the cycle of {conditions[spare[0]].label} {fault}. "
             f"Independent conditions: {rows.shape[1]} needed, {len(pivots)} given."

@@ -37,6 +37,12 @@ class Equation:
         return self.source.is_zero and self.trace.is_zero
 
     @property
+    def data_name(self) -> str:
+        """The arguments that are not zero, as messages name them."""
+        fields = (self.name, self.source), (self.trace_name, self.trace)
+        return " and ".join(name for name, field in fields if not field.is_zero)
+
+    @property
     def pair(self) -> Pair:
         return self.mesh.pair(self.facets)
 

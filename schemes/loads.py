@@ -11,7 +11,7 @@ from dec.forms.assembly import load_vector
 from dec.forms.fields import Field, Piece
 from dec.forms.interpolation import Integrals
 from dec.forms.proxies import Proxy
-from dec.forms.quadrature import Samples
+from dec.forms.quadrature import Samples, highest_degree
 from schemes.constraints import lumped_mass, nearest
 from schemes.equations import Data, Equation
 
@@ -54,7 +54,7 @@ def _moved(field: Field, V: DeRham, k: int, parts: list[Integrals], target: Arra
         if not change.any():
             return piece
         form = V.form(k, change)
-        degree = None if piece.degree is None else max(piece.degree, form.polynomial_degree)
+        degree = highest_degree(piece.degree, form.polynomial_degree)
         return replace(piece, sample=lambda at: piece.sample(at) + form.sample(at), degree=degree)
 
     return replace(field, pieces=tuple(map(moved, field.pieces, parts)))

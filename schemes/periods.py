@@ -17,7 +17,7 @@ from dec.algebra.chains import combinations, stack
 from dec.arrays import Array, Sparse
 from dec.errors import warn
 from dec.forms.assembly import wedge_matrix
-from dec.mesh.orientation import components
+from dec.mesh.walls import walls
 from schemes import conditions
 from schemes.equations import Data, Equation
 from schemes.potentials import lift
@@ -39,6 +39,10 @@ class Holes:
 
         every = [*self._own, *self._dual]
         hint = ", or none for the field of least energy"
+        if not self._cycles:
+            hint = (
+                ". A cavity's flux, or a voltage, is free only between walls with tangential data"
+            )
         conditions.require_count(every, len(self._cycles), "circulations and fluxes", hint)
         self._C, self._α = conditions.on_basis(self._own, lambda: self._cycles, size)
         self._Σ, self._β = conditions.on_basis(self._dual, lambda: self._dual_cycles, dual_size)
@@ -82,7 +86,7 @@ class Holes:
         for half in self._strong, self._weak:
             if half.conditions and half.conditions[0].cycle is None and self._place_matters(half):
                 warn(
-                    f"with this {half.name} and {half.trace_name}, plain {half.period_name} depend "
+                    f"with this {half.data_name}, plain {half.period_name} depend "
                     "on just where their cycles lie, which the report describes. To choose the "
                     "cycles, give (cycle, value) pairs."
                 )
@@ -97,10 +101,8 @@ class Holes:
         if half.degree == half.mesh.dim - 1:
             return False
         K, facets = half.mesh.complex, half.mesh.boundary_facets
-        sides = abs(K.d(1)[facets])
-        wall = components(sides @ sides.T)
-        loops = abs(stack(self._cycles, K.size(1))).sum(axis=0)
-        near = facets[np.isin(wall, wall[sides @ loops > 0])]
+        wall, loops = walls(half.mesh).of_facet, abs(stack(self._cycles, K.size(1))).sum(axis=0)
+        near = facets[np.isin(wall, wall[abs(K.d(1)[facets]) @ loops > 0])]
         return bool(abs(source[near]).max() > rounding)
 
     def fix(self, ω: Array, project: Projection, load: Array) -> Array:

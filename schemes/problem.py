@@ -1,5 +1,6 @@
 """The curl–div problem."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -44,8 +45,8 @@ class CurlDiv:
         max_defect: float | None = None,
     ) -> None:
         _require_domain(mesh)
-        if max_defect is not None and not (is_number(max_defect) and max_defect >= 0):
-            raise DataError(f"max_defect must be a share such as 0.1, not {max_defect!r}.")
+        if max_defect is not None and not (is_number(max_defect) and 0 <= max_defect < 1):
+            raise DataError(f"max_defect must be a share below 1, such as 0.1, not {max_defect!r}.")
         n = mesh.dim
         self.mesh, self.max_defect = mesh, max_defect
         self.curl, self.div, self.material = curl, div, material
@@ -78,6 +79,12 @@ def _require_domain(mesh: Mesh) -> None:
 def _boundary_fields(mesh: Mesh, tangential: FieldLike, normal: FieldLike) -> tuple[Field, Field]:
     """Vector fields on two parts of the boundary that together make up all of it."""
     vector = (mesh.dim,)
+    for value in tangential.values() if isinstance(tangential, Mapping) else [tangential]:
+        if is_number(value) and value:
+            raise DataError(
+                f"tangential must be 0 or a vector of {mesh.dim} components, not {value}. For a "
+                "voltage, give 0 on both electrodes, and the voltage in circulations."
+            )
     along = as_boundary_field(
         mesh, {} if tangential is None else tangential, [vector], "tangential"
     )

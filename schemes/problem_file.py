@@ -22,10 +22,10 @@ def read_problem(path: Path, overrides: Mapping[str, Any]) -> tuple[CurlDiv, dic
     """The problem in a file, and the arguments for `solve`. `overrides` replace the file's keys."""
     try:
         table = _table(path) | dict(overrides)
-        _check_keys(table)
+        keys = _checked_keys(table)
         arguments = {key: table.pop(key) for key in _PROBLEM_KEYS if key in table}
         arguments["mesh"] = dec.read(_mesh_path(path.parent, arguments.get("mesh")))
-        _check_tables(arguments, [*_PROBLEM_KEYS, *_SOLVE_KEYS])
+        _check_tables(arguments, keys)
         return CurlDiv(**arguments), table
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
@@ -54,12 +54,13 @@ def _remedy(line: str) -> str:
         return "The line has a no-break or other special space. Type a plain one."
     if re.search("[“”„‘’]", line):
         return 'Use straight quotes: ".'
-    if re.search(r"=\s*-?\d+,\d", line):
-        return "Write decimals with a point."
+    if re.search(r"=\s*-?(\d+,\d|\.\d|\d+\.(?!\d))", line):
+        return "Write decimals with a point, and a digit on each side: 0.5 or 1.0."
     return "Formulas, paths and names with spaces or accents need quotes, and a key stands once."
 
 
-def _check_keys(table: Mapping[str, Any]) -> None:
+def _checked_keys(table: Mapping[str, Any]) -> set[str]:
+    """All the keys that the file could have, once those that it has are among them."""
     for key, kind in _SOLVE_KEYS.items():
         if key in table and type(table[key]) is not kind:
             wanted = "a name in quotes" if kind is str else "a whole number"
@@ -69,9 +70,10 @@ def _check_keys(table: Mapping[str, Any]) -> None:
     for key in table:
         if key not in known and options is not None:
             raise DataError(unknown("key", key, known))
+    return known
 
 
-def _check_tables(arguments: Mapping[str, Any], keys: list[str]) -> None:
+def _check_tables(arguments: Mapping[str, Any], keys: set[str]) -> None:
     """In TOML, a key below a [heading] belongs to that table, which is easy to overlook."""
     mesh = arguments["mesh"]
     for name, value in arguments.items():

@@ -9,8 +9,8 @@ import numpy as np
 from dec import Chain, Mesh
 from dec.algebra import smith
 from dec.algebra.chains import combinations, stack
-from dec.arrays import Array
-from dec.mesh.orientation import components, leading_signs
+from dec.mesh.orientation import leading_signs
+from dec.mesh.walls import walls
 from topology.descriptions import centre, enclosed, measure
 from topology.groups import Bases, Homology
 from topology.loops import short_boundary_loops
@@ -20,7 +20,7 @@ def on_boundary(H: Homology, mesh: Mesh, k: int) -> Bases:
     """H's bases in degree k. Loops and walls are moved to the boundary, and sorted by centre."""
     K, cocycles = mesh.complex, H.cocycles(k)
     if 0 < k == mesh.dim - 1:
-        cycles = _walls(mesh)
+        cycles = _cavity_walls(mesh)
     elif k == 1:
         loops = short_boundary_loops(mesh, cocycles)
         cycles = [c * int(leading_signs(enclosed(mesh, c)[None])[0]) for c in loops]
@@ -35,12 +35,9 @@ def on_boundary(H: Homology, mesh: Mesh, k: int) -> Bases:
     return cycles, combinations(inverse, cocycles)
 
 
-def _walls(mesh: Mesh) -> list[Chain]:
+def _cavity_walls(mesh: Mesh) -> list[Chain]:
     """The components of the boundary that face a cavity."""
-    facets, k = mesh.boundary_facets, mesh.dim - 1
-    sides = abs(mesh.complex.d(k - 1)[facets])
-    wall = components(sides @ sides.T)
-    order = np.argsort(wall, kind="stable")
-    parts: list[Array] = np.split(facets[order], np.flatnonzero(np.diff(wall[order])) + 1)
-    walls = [Chain.on(mesh.complex, k, part, mesh.outward[part]) for part in parts]
-    return [c for c in walls if enclosed(mesh, c)[0] < 0 and not len(c.boundary().support)]
+    facets, (wall, faces_cavity) = mesh.boundary_facets, walls(mesh)
+    parts = (facets[wall == i] for i in np.flatnonzero(faces_cavity))
+    chains = (Chain.on(mesh.complex, mesh.dim - 1, part, mesh.outward[part]) for part in parts)
+    return [chain for chain in chains if not len(chain.boundary().support)]

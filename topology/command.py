@@ -31,7 +31,10 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
     progress(f"reading {options.mesh}")
     mesh = dec.read(options.mesh)
     if options.region:
-        mesh = mesh.submesh(options.region)
+        part = mesh.submesh(options.region)
+        mesh = part.with_groups(
+            patches={name: [] for name in mesh.patches if name not in part.patches}
+        )
     if "boundary" in (options.relative or ()):
         mesh = mesh.with_groups(patches={"boundary": mesh.boundary_facets})
     progress("computing the homology")

@@ -1,5 +1,6 @@
 """Fields: whatever users give for a function on a mesh, brought into one form."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ import numpy as np
 from dec.arrays import Array, blocks, is_number, mask_of
 from dec.errors import DataError, counted, place
 from dec.forms import formulas
-from dec.forms.quadrature import Samples, product_degree, sampled
+from dec.forms.quadrature import Samples, highest_degree, product_degree, sampled
 from dec.mesh.mesh import Mesh
 
 FieldLike: TypeAlias = Any
@@ -175,31 +176,36 @@ def _piece(
     mesh: Mesh, group: str | None, members: Array, given: Any, shapes: Collection[Shape], name: str
 ) -> Piece:
     if isinstance(given, Sampled) and given.mesh.points is mesh.points:
-        sample = partial(_checked, given.sample, shapes, name)
-        return Piece(group, members, sample, given.polynomial_degree, broken=True)
-    if callable(given) and not _is_sympy(given):
-        return Piece(
-            group, members, partial(_checked, partial(_call, given, name), shapes, name), None
-        )
+        piece = Piece(group, members, given.sample, given.polynomial_degree, broken=True)
+    elif callable(given) and not _is_sympy(given):
+        piece = Piece(group, members, partial(_call, _of_points(given, name), name), None)
+    else:
+        piece = _written(mesh, group, members, given, shapes, name)
+    return replace(piece, sample=partial(_checked, piece.sample, shapes, name))
 
+
+def _written(
+    mesh: Mesh, group: str | None, members: Array, given: Any, shapes: Collection[Shape], name: str
+) -> Piece:
+    """A piece from a number, a formula or a SymPy expression, or from nested lists of those."""
     if _is_sympy(given) and hasattr(given, "tolist"):
         given = list(given) if 1 in given.shape else given.tolist()
     entries = _table(given, name)
     parts = [_formula(entry, mesh.points.shape[1], name) for entry in entries.flat]
     is_zero = all(part.degree == 0 and part.evaluate(np.zeros(0)) == 0 for part in parts)
-    shape = next(iter(shapes)) if is_zero and not entries.shape else entries.shape
-    _check_shape(shape, shapes, name)
-    degrees = [part.degree for part in parts]
-    degree = None if None in degrees else max(degree or 0 for degree in degrees)
+    if is_zero and not entries.shape:  # a plain 0 is the zero of any shape
+        zero = np.zeros((1, 1, *next(iter(shapes))))
+        return Piece(group, members, lambda _: zero, 0, is_zero=True)
+    _check_shape(entries.shape, shapes, name)
+    degree = highest_degree(*(part.degree for part in parts))
 
     def evaluate(samples: Samples) -> Array:
         points = samples.points if degree != 0 else samples.points[:1, :1]
         with np.errstate(all="ignore"):
             columns = [np.broadcast_to(part.evaluate(points), points.shape[:2]) for part in parts]
-        values = np.stack(columns, axis=-1).reshape(points.shape[:2] + entries.shape)
-        return values if entries.shape == shape else np.zeros((1, 1, *shape))
+        return np.stack(columns, axis=-1).reshape(points.shape[:2] + entries.shape)
 
-    return Piece(group, members, partial(_checked, evaluate, shapes, name), degree, is_zero=is_zero)
+    return Piece(group, members, evaluate, degree, is_zero=is_zero)
 
 
 def _is_sympy(given: Any) -> bool:
@@ -229,6 +235,19 @@ def _formula(entry: Any, space: int, name: str) -> formulas.Formula:
     )
 
 
+def _of_points(function: Callable[..., Any], name: str) -> Callable[[Array], Any]:
+    try:
+        inspect.signature(function).bind(None)
+    except ValueError:  # a built-in that does not tell
+        pass
+    except TypeError:
+        raise DataError(
+            f"the function for {name} must take one argument, an array of points with a row for "
+            "each: write lambda p: p[:, 0] * p[:, 1], not lambda x, y: x * y."
+        ) from None
+    return function
+
+
 def _call(function: Callable[[Array], Any], name: str, samples: Samples) -> Array:
     points = samples.points.reshape(-1, samples.points.shape[2])
     # With as many points as components, a transposed answer would pass unseen.
@@ -239,12 +258,13 @@ def _call(function: Callable[[Array], Any], name: str, samples: Samples) -> Arra
         values = np.asarray(answer)
     except ValueError:  # components of unequal shapes, such as [x, y, 0]
         values = np.zeros(len(answer))
-    if not values.ndim:
+    # One number is a constant, unless it came from all points at once, as a norm with no axis does.
+    if not values.ndim and all(np.array_equal(function(asked[[i]]), values) for i in (0, -1)):
         return values.reshape(1, 1)
-    if len(values) != len(asked):
+    if values.shape[:1] != (len(asked),):
         raise DataError(
             f"the function for {name} must return one row for each point, but for points of the "
-            f"shape {asked.shape} it gave {values.shape}. Try np.column_stack."
+            f"shape {asked.shape} it gave {values.shape}. Check the axes."
         )
     return values[: len(points)].reshape(samples.shape + values.shape[1:])
 

@@ -69,7 +69,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Or: _truth(np.logical_or),
 }
 _SPELLINGS = str.maketrans(
-    {"^": "**", "²": "**2", "³": "**3", "÷": "/"}
+    {"^": "**", "²": "**2 ", "³": "**3 ", "÷": "/"}
     | dict.fromkeys("−–‐‑", "-")
     | dict.fromkeys("×·⋅", "*")
 )
@@ -89,8 +89,8 @@ def _tree(text: str) -> ast.expr:
         raise DataError(
             f"there are over {MAX_LENGTH:,} characters. Give a Python function instead."
         )
-    if "#" in text or re.search("[²³]{2}", text):  # Python would read both, but not as meant
-        raise DataError("'#' and runs of superscripts are not allowed. Write powers with ^.")
+    if "#" in text:  # Python would take the rest for a comment
+        raise DataError("'#' is not allowed. Remove it, with what follows.")
     source = " ".join(text.translate(_SPELLINGS).split())
     try:
         with warnings.catch_warnings():
@@ -214,6 +214,8 @@ def from_sympy(expression: Any, space: int) -> Formula:
     """The formula of a SymPy expression in symbols named x, y, z and w."""
     import sympy
 
+    if isinstance(expression, sympy.Poly):
+        expression = expression.as_expr()
     symbols = sorted(expression.free_symbols, key=str)
     for symbol in symbols:
         if str(symbol) not in COORDINATES[:space]:
@@ -223,9 +225,22 @@ def from_sympy(expression: Any, space: int) -> Formula:
     if undefined := expression.atoms(sympy.core.function.AppliedUndef):
         raise DataError(f"in {expression}, the function {undefined.pop()} has no definition.")
     expression = expression.doit()
-    function = sympy.lambdify(symbols, expression, ["scipy", "numpy"])
     axes = [COORDINATES.index(str(symbol)) for symbol in symbols]
+
+    try:
+        lambdified = sympy.lambdify(symbols, expression, ["scipy", "numpy"])
+
+        def evaluate(points: Array) -> Any:
+            return lambdified(*(points[..., axis] for axis in axes))
+
+        with np.errstate(all="ignore"):
+            np.broadcast_to(np.asarray(evaluate(np.ones((2, space))), complex), 2)
+    except Exception as error:  # SymPy's printers raise many types
+        raise DataError(
+            f"{expression} cannot be evaluated on arrays ({type(error).__name__}: {error}). "
+            "Give a Python function instead."
+        ) from None
     degree = None if symbols else 0
-    if symbols and expression.is_polynomial(*symbols):
+    if symbols and isinstance(expression, sympy.Expr) and expression.is_polynomial(*symbols):
         degree = max(1, int(sympy.total_degree(expression, *symbols)))
-    return Formula(lambda points: function(*(points[..., axis] for axis in axes)), degree)
+    return Formula(evaluate, degree)

@@ -41,6 +41,11 @@ def product_degree(*degrees: int | None) -> int | None:
     return None if None in degrees else sum(degree or 0 for degree in degrees)
 
 
+def highest_degree(*degrees: int | None) -> int | None:
+    """The polynomial degree of a sum."""
+    return None if None in degrees else max(degree or 0 for degree in degrees)
+
+
 @dataclass(frozen=True, eq=False)
 class Samples:
     """Q points in each of N cells, given by barycentric coordinates (Q, n + 1) or (N, Q, n + 1).

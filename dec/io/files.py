@@ -21,12 +21,24 @@ _MARKS = (
 )
 
 
+def as_path(path: PathLike) -> Path:
+    """A path, or an error for what is none."""
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(
+            f"the first argument must be the path of a file, not {type(path).__name__}."
+        )
+    return Path(path)
+
+
 def why_unreadable(path: Path, error: OSError | ValueError) -> str:
     """What to tell a user whose file could not be opened."""
     if isinstance(error, FileNotFoundError):
         if not path.parent.is_dir():
             return f"there is no folder {str(path.parent)!r}. Check the path."
-        alike = [p.name for p in path.parent.iterdir() if p.suffix.lower() == path.suffix.lower()]
+        files = (file for file in path.parent.iterdir() if file.is_file())
+        alike = [
+            f.name for f in files if f.suffix.lower() == path.suffix.lower() or f.stem == path.stem
+        ]
         return (
             unknown("file", path.name, alike) if alike else "there is no such file. Check the path."
         )

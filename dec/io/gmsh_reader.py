@@ -25,6 +25,7 @@ _SHAPES = {
     "pyramid": (3, {7: 5, 14: 14, 19: 13, 118: 30}),
 }
 TYPES = {t: (shape, dim, n) for shape, (dim, types) in _SHAPES.items() for t, n in types.items()}
+_ENTITIES = ("Point", "Curve", "Surface", "Volume")
 
 
 def is_gmsh(data: bytes) -> bool:
@@ -46,6 +47,7 @@ class _File:
         self._version, self._order, self._size = 0.0, "", 8
         self._names: dict[tuple[int, int], str] = {}
         self._physicals: dict[tuple[int, int], set[int]] = {}
+        self._unmeshed: set[tuple[int, int]] = set()
         self._nodes: list[tuple[Array, Array]] = []
         # The element type, the elements' numbers, their nodes, and the rows of each physical group.
         self._elements: list[tuple[int, Array, Array, dict[int, Array]]] = []
@@ -98,6 +100,7 @@ class _File:
 
     def _read_entities(self, numbers: Numbers, partitioned: bool) -> None:
         if partitioned:
+            self._unmeshed.clear()  # the partitions' entities hold the cells in their stead
             ghosts = numbers.integers("ss")[1]
             numbers.take("i", 2 * ghosts)
         for dim, count in enumerate(numbers.integers("ssss")):
@@ -110,6 +113,8 @@ class _File:
                 physicals = abs(numbers.take("i", *numbers.integers("s")))
                 # A wall between partitions bears the groups of the volume that it cuts.
                 self._physicals[dim, tag] = set(physicals.tolist()) if parent_dim == dim else set()
+                if not partitioned:
+                    self._unmeshed.add((dim, tag))
                 if dim:
                     numbers.take("i", *numbers.integers("s"))
 
@@ -118,7 +123,9 @@ class _File:
         for dim, entity, kind, count in _blocks(numbers, self._version):
             tags, nodes = numbers.records(count, (letter, 1), (letter, _type(kind)[2]))
             groups = dict.fromkeys(sorted(self._physicals.get((dim, entity), ())), np.arange(count))
-            yield kind, tags[:, 0], nodes, groups
+            if count:
+                self._unmeshed.discard((dim, entity))
+                yield kind, tags[:, 0], nodes, groups
 
     def _elements_2(self, numbers: Numbers) -> Iterator[tuple[int, Array, Array, dict[int, Array]]]:
         count, values = numbers.leading_count(), np.array(numbers.rest())
@@ -173,15 +180,28 @@ class _File:
                 f"the file names the groups {listing(list(self._names.values()))}, but they are "
                 "empty. Version 2.2 loses them under Mesh.SaveAll: save as version 4.1."
             )
-        if not grouped or n not in (1, 2):
+        if not grouped:
             return
+        filled = {(block.dim, name) for block in contents.blocks for name in block.groups}
+        named = ((dim, name) for (dim, _), name in self._names.items() if n - 1 <= dim <= n)
+        if empty := [name for dim, name in named if name and (dim, name) not in filled]:
+            yield (
+                f"the groups {listing(empty)} have no elements. Check the entities that they list, "
+                "for Boolean operations renumber those."
+            )
+        if unsaved := [tag for dim, tag in self._unmeshed if dim == n]:
+            yield (
+                f"{_ENTITIES[n]} {min(unsaved)} of the model has no cells in the file, and may "
+                "leave a hole. Unless that is meant, put it in a physical group and save again."
+            )
         if self._physicals:
             is_hollow = any(dim > n for dim, _ in self._physicals)
         else:  # version 2.2 does not list the model's entities
             used = np.concatenate([block.nodes.ravel() for block in contents.blocks])
-            is_hollow = (contents.points[used] != contents.points[used[0]]).any(axis=0).sum() > n
-        if is_hollow:
-            have, lack = ("Curve", "Surface", "Volume")[n - 1 : n + 1]
+            sides = np.ptp(np.nan_to_num(contents.points[used], posinf=0, neginf=0), axis=0)
+            is_hollow = (sides > 1e-12 * sides.max()).sum() > n
+        if is_hollow and 0 < n < 3:
+            have, lack = _ENTITIES[n : n + 2]
             yield (
                 f"the file holds {have.lower()}s only, for Gmsh saves just what is in a physical "
                 f"group. If you meant the {lack.lower()}, define a Physical {lack} and save again."

@@ -42,8 +42,11 @@ def write_gmsh(
         for part in parts:
             for tag, (physicals, rows) in enumerate(part.entities, 1):
                 reached = points[part.simplices[rows].ravel()]
-                box = (*reached.min(axis=0), *reached.max(axis=0))[: 6 if part.dim else 3]
-                _lines(file, _words(tag, *box, len(physicals), *physicals, *[0][: part.dim]))
+                lower, upper, groups = reached.min(axis=0), reached.max(axis=0), _words(*physicals)
+                if part.dim:  # a box, the groups, and no bounding entities
+                    _lines(file, _words(tag, *lower, *upper, len(physicals), groups, 0))
+                else:
+                    _lines(file, _words(tag, *lower, len(physicals), groups))
         _lines(file, "$EndEntities")
 
         count = len(points)
@@ -80,6 +83,7 @@ class _Part:
         self.dim, self.simplices, self.first_number = dim, simplices, first_number
         self.names = list(groups)
         size = int(numbers.max(initial=0)) + 1
+        # Column 0 stays empty, for physical groups count from 1.
         member = [
             np.zeros(len(numbers), bool),
             *(mask_of(g, size)[numbers] for g in groups.values()),

@@ -56,7 +56,8 @@ class Listing:
         used = mask_of(cells, len(self.points))
         vertex = np.where(used, np.cumsum(used) - 1, -1)
         points = self.points[used]
-        while points.shape[1] > n and not points[:, -1].any():
+        rounding = 1e-14 * abs(points[np.isfinite(points)]).max(initial=0)
+        while points.shape[1] > n and (abs(points[:, -1]) <= rounding).all():
             points = points[:, :-1]
         try:
             mesh = Mesh(points, vertex[cells], regions)
@@ -96,7 +97,9 @@ class Listing:
     ) -> tuple[Array, dict[str, Array], Array]:
         first, position = distinct_rows(np.sort(cells, axis=1))
         regions = {name: np.unique(position[rows]) for name, rows in regions.items()}
-        memberships = np.bincount(np.concatenate([first[:0], *regions.values()]), None, len(first))
+        memberships = np.zeros(len(first), int)
+        for members in regions.values():
+            memberships[members] += 1
         if (extra := np.flatnonzero(np.bincount(position) > memberships.clip(min=1))).size:
             self.doubts.append(
                 f"element {numbers[first[extra[0]]]} stands more than once in one group "
@@ -122,8 +125,8 @@ def _joined(blocks: Sequence[Block], k: int) -> tuple[Array, dict[str, Array]]:
     """The corners of all the blocks' k-simplices, and the rows of each group among them."""
     corners, groups, offset = [np.zeros((0, k + 1), np.int64)], defaultdict(list), 0
     for block in blocks:
-        # An element of another shape is the side of no cell, and neither is a repeated vertex.
-        columns = np.arange(k + 1) * (block.shape in SIMPLICES)
+        # An element of another shape stands in as one vertex repeated, which no cell has as a side.
+        columns = np.arange(k + 1) if block.shape in SIMPLICES else np.zeros(k + 1, int)
         corners.append(block.nodes[:, columns].astype(np.int64))
         for name, rows in block.groups.items():
             groups[name].append(rows + offset)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
-from dec.errors import Error, MeshError, unknown
+from dec.errors import Error, MeshError
 
 
 def format_of(path: Path) -> str:
@@ -16,7 +16,23 @@ def format_of(path: Path) -> str:
     for extension in ("".join(path.suffixes[-2:]).lower(), path.suffix.lower()):
         if extension in extension_to_filetypes:
             return str(extension_to_filetypes[extension][0])
-    raise MeshError(unknown("mesh format with the extension", path.suffix, extension_to_filetypes))
+    raise MeshError(
+        f"no mesh format that can be used has the extension {path.suffix!r}. Use .msh, .vtu, .vtk, "
+        ".xdmf, .mesh, .inp, .med, .stl, .obj, .off, .ply, or another of meshio's."
+    )
+
+
+class FiniteText(io.StringIO):
+    """Text that fails where a reader keeps asking for lines past its end, as meshio's would."""
+
+    _overruns = 0
+
+    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
+        line = super().readline(size)
+        self._overruns += not line
+        if self._overruns > 100:
+            raise MeshError("the file is cut off. Save the mesh again.")
+        return line
 
 
 @contextmanager

@@ -9,12 +9,14 @@ import numpy as np
 
 from dec.arrays import Array, subsets
 from dec.errors import MeshError
+from dec.io.files import as_utf8, decoded
 from dec.io.listing import SIMPLICES, Block, Listing, groups_by_tag
-from dec.io.meshio_guard import format_of, guarded
+from dec.io.meshio_guard import FiniteText, format_of, guarded
 
 REGION, PATCH = "region:", "patch:"
 """The prefixes of the cell arrays in which `write` keeps the groups."""
 
+_READ_AS_TEXT = ("abaqus", "nastran", "obj", "permas", "tecplot")
 _TAGS = re.compile(
     r"physical|:ref$|:index$|tags?$|entityids|^mat(erial)?_?(ids?)?$|^regions?$|marker|subdomain"
     r"|name_to_read",
@@ -27,9 +29,9 @@ def read_other(path: Path, data: bytes) -> Listing:
     import meshio
 
     name = format_of(path)
-    _check_file(name, data, path)
+    _check_file(name, as_utf8(data), path)
     with guarded(f"the file cannot be read as {name}"):
-        found = meshio.read(path, name)
+        found = meshio.read(_text(name, data) if name in _READ_AS_TEXT else path, name)
         points = np.asarray(found.points, float)
         if name == "obj":  # colours may follow the coordinates
             points = points[:, :3]
@@ -43,6 +45,16 @@ def read_other(path: Path, data: bytes) -> Listing:
     return Listing(points, blocks)
 
 
+def _text(name: str, data: bytes) -> FiniteText:
+    """A file's text, whatever its encoding, without the details that meshio trips over."""
+    text = re.sub(r"\r\n?", "\n", decoded(as_utf8(data)))
+    if name == "obj":  # textures and normals need not be one for each vertex
+        text = re.sub(r"(?m)^v[tn]\s.*$", "", text)
+    if name == "nastran" and "BEGIN BULK" not in text:
+        text = "BEGIN BULK\n" + text
+    return FiniteText(text)
+
+
 def _check_file(name: str, data: bytes, path: Path) -> None:
     """Refuse what meshio would loop on, or would read only a part of."""
     faults = {
@@ -50,7 +62,11 @@ def _check_file(name: str, data: bytes, path: Path) -> None:
         "ply": b"end_header" not in data,
     }
     if faults.get(name):
-        raise MeshError("the header is cut off or damaged. Save the mesh again.")
+        raise MeshError("the header is cut off, or not laid out as meshio needs. Save as STL.")
+    if name in ("mdpa", "wkt"):
+        raise MeshError(f"meshio cannot read the {name} format safely. Convert the mesh to .vtu.")
+    if name == "su2" and b"NMARK" not in data:
+        raise MeshError("the file has no NMARK line, so it may be cut off. Save the mesh again.")
     if name == "tetgen":
         for part in path.with_suffix(".node"), path.with_suffix(".ele"):
             if not part.is_file() or not re.search(rb"(?m)^\s*\d", part.read_bytes()):
@@ -74,23 +90,29 @@ def _blocks(found: Any, i: int, quoted: bool) -> list[Block]:
         raise MeshError(f"a {shape} has too few vertices. Save the mesh again.")
     arrays = {unquote(k) if quoted else k: np.asarray(v[i]) for k, v in found.cell_data.items()}
 
-    groups = {
+    if any(key.startswith((REGION, PATCH)) for key in arrays):
+        return _as_written(shape, cells.dim, nodes, arrays)
+    sets = {
         name: np.asarray(rows[i], np.intp)
         for name, rows in found.cell_sets.items()
         if i < len(rows) and rows[i] is not None and len(rows[i])
     }
-    own = {key: values.ravel() for key, values in arrays.items() if key.startswith((REGION, PATCH))}
-    groups |= _tagged(arrays, getattr(found, "cell_tags", {})) if not own else {}
-    blocks = [Block(shape, cells.dim, nodes, groups)]
-    for key, values in own.items():
+    return [Block(shape, cells.dim, nodes, sets | _tagged(arrays, getattr(found, "cell_tags", {})))]
+
+
+def _as_written(shape: str, dim: int, nodes: Array, arrays: dict[str, Array]) -> list[Block]:
+    """The cells with their regions, and a block for each patch, from the arrays of `write`."""
+    regions: dict[str, Array] = {}
+    blocks = [Block(shape, dim, nodes, regions)]
+    for key, values in arrays.items():
         if key.startswith(REGION) and values.any():
-            groups[key.removeprefix(REGION)] = np.flatnonzero(values)
+            regions[key.removeprefix(REGION)] = np.flatnonzero(values)
         elif key.startswith(PATCH) and values.any():
-            sides = subsets(cells.dim + 1, cells.dim)
-            rows, side = np.nonzero(values.astype(int)[:, None] >> np.arange(len(sides)) & 1)
+            sides = subsets(dim + 1, dim)
+            rows, side = np.nonzero(values.astype(int).reshape(-1, 1) >> np.arange(len(sides)) & 1)
             facets = np.sort(nodes, axis=1)[rows[:, None], sides[side]]
             patch = {key.removeprefix(PATCH): np.arange(len(facets))}
-            blocks.append(Block(SIMPLICES[cells.dim - 1], cells.dim - 1, facets, patch))
+            blocks.append(Block(SIMPLICES[dim - 1], dim - 1, facets, patch))
     return blocks
 
 

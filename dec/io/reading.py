@@ -5,7 +5,7 @@ import zlib
 from pathlib import Path
 
 from dec.errors import MeshError, warn
-from dec.io.files import PathLike, as_utf8, why_unreadable
+from dec.io.files import PathLike, as_path, as_utf8, why_unreadable
 from dec.io.gmsh_reader import is_gmsh, read_gmsh
 from dec.io.listing import Listing
 from dec.io.meshio_reader import read_other
@@ -18,7 +18,7 @@ def read(path: PathLike) -> Mesh:
     Points that no cell uses are dropped, and so is a z column that is all zero. What is doubtful
     raises a `MeshWarning`.
     """
-    path = Path(path)
+    path = as_path(path)
     try:
         contents = _listing(path)
         mesh = contents.mesh()
@@ -49,4 +49,6 @@ def _listing(path: Path) -> Listing:
         raise MeshError("the file has no $MeshFormat. Save it from Gmsh as version 4.1 or 2.2.")
     if path.suffix.lower() == ".geo":
         raise MeshError(f"this is a geometry, not a mesh. Mesh it with `gmsh -3 {path.name}`.")
+    if path.suffix.lower() == ".toml":
+        raise MeshError("this is a problem file, not a mesh. Run `dec solve` on it.")
     return read_other(path, data)

@@ -12,7 +12,7 @@ from dec.arrays import Array, mask_of
 from dec.errors import DataError, MeshError, warn
 from dec.forms.fields import Sampled
 from dec.forms.form import Form
-from dec.io.files import PathLike, staged
+from dec.io.files import PathLike, as_path, staged
 from dec.io.gmsh_writer import write_gmsh
 from dec.io.meshio_guard import format_of, guarded
 from dec.io.meshio_reader import PATCH, REGION, read_other
@@ -40,19 +40,21 @@ def write(path: PathLike, mesh: Mesh, fields: Mapping[str, Any] | None = None) -
     Forms are written at the centres of cells, and those of degree 0 at the points. The file is
     written whole or not at all.
     """
-    path = Path(path)
+    path = as_path(path)
     if not isinstance(mesh, Mesh):
         raise DataError(f"write needs a Mesh after the path, not {type(mesh).__name__}.")
     if mesh.points.shape[1] > 3 or not mesh.dim or not len(mesh.cells):
         raise MeshError(
             "mesh files hold segments, triangles or tetrahedra in up to three dimensions."
         )
+    if not isinstance(fields, Mapping | None):
+        raise DataError('give the fields as a dict by name, as in {"u": form}.')
     data = _Data(mesh, fields or {})
     with staged(path.parent) as scratch:
         if path.suffix.lower() != ".msh":
             _write_other(scratch / path.name, data)
         elif data.on_faces:
-            raise DataError("chains and cochains below the top degree need a .vtu or .xdmf file.")
+            raise DataError("chains and cochains on edges or facets need a .vtu or .xdmf file.")
         else:
             write_gmsh(
                 scratch / path.name, mesh, _in_space(mesh.points), data.on_points, data.on_cells
@@ -79,13 +81,17 @@ class _Data:
         mesh = self.mesh
         if isinstance(field, Chain | Cochain | Sampled):
             complex = field.mesh.complex if isinstance(field, Sampled) else field.complex
-            if not complex.matches(mesh.complex):
+            moved = isinstance(field, Sampled) and not np.array_equal(
+                field.mesh.points, mesh.points
+            )
+            if moved or not complex.matches(mesh.complex):
                 raise DataError(
                     f"the field {name!r} belongs to another mesh. Write it with that one."
                 )
-        if isinstance(field, Form) and field.degree == 0:
+        if isinstance(field, Form | Chain | Cochain) and field.degree == 0:
+            values = field.integrals if isinstance(field, Form) else field.values
             self.on_points[name] = np.zeros(len(mesh.points))
-            self.on_points[name][mesh.complex.simplices(0)[:, 0]] = field.integrals
+            self.on_points[name][mesh.complex.simplices(0)[:, 0]] = values
         elif isinstance(field, Sampled):
             self.on_cells[name] = _in_space(field.at_centres())
         elif not isinstance(field, Chain | Cochain):

@@ -26,9 +26,9 @@ def defects(mesh: Mesh, kinds: Iterable[str] = ("branch", "fold", "seam", "pinch
     for kind in kinds:
         if kind == "seam" and found:
             continue  # cells that overlap always look cracked too
-        find, k, noun, fault = _KINDS[kind]
+        find, noun, fault = _KINDS[kind]
         if (simplices := find(mesh)).size:
-            where = mesh.place(k % (mesh.dim + 1), simplices[0])
+            where = mesh.place(mesh.dim - 1 if noun == "facet" else 0, simplices[0])
             message = f"at {counted(len(simplices), noun)}, the first at {where}, {fault}"
             found.append(Defect(kind, len(simplices), message))
     return found
@@ -56,8 +56,11 @@ def _seams(mesh: Mesh) -> Array:
     cells = mesh.holders(mesh.dim - 1, facets)[0]
     centres = mesh.corners(mesh.dim - 1, facets).mean(axis=1)
     beyond = centres + 1e-4 * (centres - mesh.corners(mesh.dim, cells).mean(axis=1))
-    rim = mesh.complex.closure(mesh.dim - 1, facets)[0]
-    near = np.flatnonzero(rim[mesh.complex.cell_faces(0)].any(axis=1))
+    near = np.arange(len(mesh.cells))
+    # In one connected body, a crack has boundary on both sides. A second body may lie anywhere.
+    if not mesh.vertex_components.any():
+        rim = mesh.complex.closure(mesh.dim - 1, facets)[0]
+        near = near[rim[mesh.complex.cell_faces(0)].any(axis=1)]
     found = SpatialIndex(mesh.corners(mesh.dim, near)).locate(beyond)[0]
     return np.asarray(facets[(found >= 0) & (near[found] != cells)])
 
@@ -76,7 +79,8 @@ def _pinches(mesh: Mesh) -> Array:
 
 def _split_stars(mesh: Mesh) -> Array:
     n, K = mesh.dim, mesh.complex
-    # A node is a corner of a cell. Two cells on one facet join their corners there.
+    # A node is a corner of a cell, and a slot a side of a cell: both are numbered (n + 1) cell + i.
+    # Two cells on one facet join their corners there.
     slots = np.argsort(K.cell_faces(n - 1), axis=None, kind="stable")
     starts = K.boundary(n).indptr
     shared = starts[:-1][np.diff(starts) == 2]
@@ -93,20 +97,18 @@ def _split_stars(mesh: Mesh) -> Array:
     return np.flatnonzero(split | branched)
 
 
-# For each kind: what finds it, the dimension of what is found (-2 for facets), and the message.
-_KINDS: dict[str, tuple[Callable[[Mesh], Array], int, str, str]] = {
-    "branch": (_branches, -2, "facet", "three or more cells meet. Remove the cells that overlap."),
-    "fold": (_folds, -2, "facet", "both cells lie on the same side and overlap. Mesh again there."),
+# For each kind: what finds it, what it is found at, and the message.
+_KINDS: dict[str, tuple[Callable[[Mesh], Array], str, str]] = {
+    "branch": (_branches, "facet", "three or more cells meet. Remove the cells that overlap."),
+    "fold": (_folds, "facet", "both cells lie on the same side and overlap. Mesh again there."),
     "seam": (
         _seams,
-        -2,
         "facet",
-        "cells touch without sharing their nodes, so the mesh has a crack. Unless that is meant, "
-        "merge the parts (in Gmsh: BooleanFragments or Coherence) and mesh again.",
+        "cells touch or overlap without sharing their nodes, so no field passes between them. "
+        "Unless that is meant, merge the parts (in Gmsh: BooleanFragments) and mesh again.",
     ),
     "pinch": (
         _pinches,
-        0,
         "point",
         "parts of the mesh or of its outside meet only in a vertex or along an edge. Move them "
         "apart, or let them share a facet.",

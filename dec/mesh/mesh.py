@@ -14,7 +14,7 @@ from dec.arrays import Array, blocks, frozen, mask_of, subsets
 from dec.errors import DataError, place
 from dec.mesh import geometry, validation
 from dec.mesh.groups import Groups
-from dec.mesh.orientation import coherent_signs
+from dec.mesh.orientation import coherent_signs, joined
 from dec.mesh.search import SpatialIndex
 
 Facets: TypeAlias = bool | str | Iterable[str] | Array | None
@@ -147,6 +147,12 @@ class Mesh:
         if self.is_flat:
             return frozen(np.where(self._cell_multivectors[:, 0] < 0, -1, 1))
         return frozen(coherent_signs(self.complex.d(self.dim - 1), self.corners(), "the mesh"))
+
+    @cached_property
+    def vertex_components(self) -> Array:
+        """For each vertex, the number of its connected component."""
+        ends = self.complex.d(0).indices.reshape(-1, 2)
+        return frozen(joined(ends[:, 0], ends[:, 1], self.complex.size(0)))
 
     @cached_property
     def boundary_facets(self) -> Array:

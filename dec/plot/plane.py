@@ -25,21 +25,26 @@ def best_plane(mesh: Mesh, vectors: Array, energy: Array) -> Plane:
     if mesh.dim == 2:
         return Plane((0, 1))
     corners, weights = mesh.corners(), energy if energy.sum() > 0 else mesh.volumes()
-    choices = []
-    for normal in range(3):
-        heights = corners[:, :, normal]
-        level = float(np.average(heights.mean(axis=1), weights=weights))
-        middle = float(mesh.bounds[:, normal].mean())
-        if abs(level - middle) < 0.02 * np.ptp(mesh.bounds[:, normal]):
+
+    def across(normal: int) -> Plane:
+        heights, middle = corners[:, :, normal], mesh.bounds[:, normal].mean()
+        level = np.average(heights.mean(axis=1), weights=weights)
+        if abs(level - middle) < 0.02 * np.sqrt(np.cov(heights[:, 0], aweights=weights, ddof=0)):
             level = middle
         if not _is_cut(heights, level).any():  # the centre lies between two bodies
-            level = float(heights[weights.argmax()].mean())
-        cut = _is_cut(heights, level)
-        squares = mesh.volumes()[cut] ** (2 / 3) @ vectors[cut] ** 2
+            level = heights[weights.argmax()].mean()
         first, second = (axis for axis in range(3) if axis != normal)
-        crossing = round(squares[normal] / squares.sum(), 1) if squares.any() else 1
-        choices.append((crossing, -squares.sum(), -normal, Plane((first, second), normal, level)))
-    return min(choices)[-1]
+        return Plane((first, second), normal, float(level))
+
+    def faults(plane: Plane) -> tuple[float, float]:
+        """The share of the field that crosses the plane; among equals, how little field it has."""
+        cut = _is_cut(corners[:, :, plane.normal], plane.level)
+        squares = mesh.volumes()[cut] ** (2 / 3) @ vectors[cut] ** 2
+        return round(
+            squares[plane.normal] / squares.sum(), 1
+        ) if squares.any() else 1, -squares.sum()
+
+    return min(map(across, (2, 1, 0)), key=faults)
 
 
 def _is_cut(heights: Array, level: float) -> Array:
@@ -56,10 +61,14 @@ def smoothed(mesh: Mesh, vectors: Array) -> Array:
     return np.asarray((np.column_stack(sums) / np.bincount(nodes.ravel(), weights)[:, None])[nodes])
 
 
-def on_grid(mesh: Mesh, at_corners: Array, plane: Plane) -> tuple[Array, Array, Array, Array]:
-    """The pixels' two coordinates, and for each pixel its cell or -1, and the vector there."""
-    lower, upper = mesh.bounds[:, plane.axes]
-    counts = np.rint(PIXELS * (upper - lower) / (upper - lower).max()).clip(min=24).astype(int)
+def on_grid(
+    mesh: Mesh, at_corners: Array, plane: Plane, window: Array
+) -> tuple[Array, Array, Array]:
+    """The two coordinates of a window's pixels, and the vector at each: NaN outside the mesh."""
+    lower, upper = window
+    counts = (
+        np.rint(PIXELS * (upper - lower) / (upper - lower).max()).clip(min=PIXELS // 4).astype(int)
+    )
     u, v = (np.linspace(a, b, n) for a, b, n in zip(lower, upper, counts, strict=True))
     points = np.full((len(v), len(u), mesh.dim), plane.level)
     points[..., plane.axes[0]], points[..., plane.axes[1]] = u, v[:, None]
@@ -70,5 +79,4 @@ def on_grid(mesh: Mesh, at_corners: Array, plane: Plane) -> tuple[Array, Array, 
     found, λ = SpatialIndex(corners[near]).locate(points.reshape(-1, mesh.dim))
     vectors = np.einsum("ni,nij->nj", λ, at_corners[near[found]])
     vectors[found < 0] = np.nan
-    cells = np.where(found < 0, -1, near[found])
-    return u, v, cells.reshape(points.shape[:2]), vectors.reshape(points.shape)
+    return u, v, vectors.reshape(points.shape)

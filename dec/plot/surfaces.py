@@ -1,26 +1,52 @@
 """The surfaces that show a mesh's shape, and their sections by a plane."""
 
+from itertools import cycle
+from typing import NamedTuple
+
 import numpy as np
 
 from dec.arrays import Array, mask_of, subsets
 from dec.mesh.mesh import Mesh
+from dec.mesh.walls import walls
+
+COLOURS = ("#9aa7b8", "#f08a24", "#22b8e6", "#5fc25a", "#e8578d", "#a98be8", "#e3cf2e", "#b5835a")
 
 
-def region_surface(mesh: Mesh, cells: Array) -> Array:
-    """The facets that have one side in the given cells."""
-    sides = mesh.complex.cell_faces(mesh.dim - 1)[cells].ravel()
-    return np.flatnonzero(np.bincount(sides) == 1)
+class Part(NamedTuple):
+    """A region or the wall of a hole, by the corners of the facets round it."""
+
+    name: str
+    corners: Array
+    colour: str
 
 
-def outer_boundary(mesh: Mesh) -> Array:
-    """The mask, over all facets, of the connected part of the boundary that reaches furthest."""
-    from dec.mesh.orientation import components
+def parts_of(mesh: Mesh) -> list[Part]:
+    """The regions, less those that surround the others, and then the walls of the holes."""
+    k, (wall, faces_cavity) = mesh.dim - 1, walls(mesh)
+    outer, inner = (mesh.boundary_facets[faces_cavity[wall] == side] for side in (False, True))
+    areas, named = mesh.volumes(k), []
+    for name, cells in mesh.regions.items():
+        facets = np.flatnonzero(np.bincount(mesh.complex.cell_faces(k)[cells].ravel()) == 1)
+        outer_share = areas[np.intersect1d(facets, outer)].sum() / areas[outer].sum()
+        if len(facets) and not (outer_share > 0.5 and _spans(mesh, facets)):
+            named.append((name, facets))
 
-    facets = mesh.boundary_facets
-    sides = abs(mesh.complex.d(mesh.dim - 2)[facets])
-    part = components(sides @ sides.T)
-    furthest = mesh.corners(mesh.dim - 1, facets)[:, :, 0].max(axis=1).argmax()
-    return mask_of(facets[part == part[furthest]], mesh.complex.size(mesh.dim - 1))
+    unnamed = mask_of(inner, len(areas))
+    for name, facets in mesh.patches.items():
+        if len(facets) and unnamed[facets].all():
+            named.append((f"{name} (hole)", facets))
+            unnamed[facets] = False
+    if unnamed.any():
+        named.append(("holes", np.flatnonzero(unnamed)))
+    return [
+        Part(name, mesh.corners(k, facets), colour)
+        for (name, facets), colour in zip(named, cycle(COLOURS))
+    ]
+
+
+def _spans(mesh: Mesh, facets: Array) -> bool:
+    sides = np.ptp(mesh.corners(mesh.dim - 1, facets), axis=(0, 1))
+    return bool((sides > 0.95 * np.ptp(mesh.bounds, axis=0)).all())
 
 
 def section(triangles: Array, axis: int, level: float) -> Array:

@@ -180,7 +180,7 @@ def test_with_no_conditions_the_energy_is_least(domain, rng, walls):
     least = schemes.solve(CurlDiv(mesh, **arguments))
     name, k = ("circulations", 1) if walls == "normal" else ("fluxes", n - 1)
     periods, cycles = getattr(least, name), topology.homology(mesh).cycles(k)
-    change = rng.normal(size=len(periods))
+    change = rng.choice([-1, 1], len(periods))
     above, below = (
         schemes.solve(
             CurlDiv(mesh, **arguments, **{name: zip(cycles, periods + step, strict=True)})

@@ -90,7 +90,7 @@ def test_what_has_no_potential_is_refused():
         ),
         ((V.interpolate(0, 1),), "degree 1 or more"),
         ((f, [1, 2]), "call for 1 condition.* 2 are given"),
-        ((f, [(0 * loop, 1)]), "goes round no hole"),
+        ((f, [(0 * loop, 1)]), "already fix its value"),
         ((f, [(0.5 * loop, 1)]), "whole number of times"),
         ((f, [(dec.Chain.on(mesh.complex, 1, [0], 1), 1)]), "loose end"),
         ((f, [("x0", 1)]), "degree 1"),

@@ -67,6 +67,13 @@ def test_other_formats_keep_the_surface_and_say_that_groups_are_lost(suffix, tmp
     assert back.volumes().sum() == pytest.approx(6)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_an_obj_file_is_read_in_any_encoding_and_with_texture_seams(encoding, tmp_path):
+    text = "v 0 0 0\nv 2 0 0\nv 0 3 0\nvt 0 0\n# é\nf 1/1 2/1 3/1\n"
+    (tmp_path / "a.obj").write_text(text, encoding)
+    assert dec.read(tmp_path / "a.obj").volumes().tolist() == [3]
+
+
 def test_tags_become_regions_and_patches(tmp_path):
     cells = [("line", [[0, 1]]), ("triangle", [[0, 1, 2], [1, 3, 2]])]
     points = [[0.0, 0], [1, 0], [0, 1], [1, 1]]
@@ -87,7 +94,15 @@ def test_tags_become_regions_and_patches(tmp_path):
         ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "not among the file's 3 points"),
         ("a.obj", "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n", "1 cell of the shape quad"),
         ("a.geo", "Point(1) = {0, 0, 0};", "gmsh -3 a.geo"),
-        ("a.vtuu", "text", "Did you mean '.vtu'"),
+        ("a.vtuu", "text", "extension '.vtuu'"),
+        ("a.bdf", "BEGIN BULK\n$ a comment\n", "cut off"),
+        (
+            "a.tec",
+            'VARIABLES = "X", "Y"\nZONE NODES = 3, ELEMENTS = 1,\nDATAPACKING = BLOCK, ZONETYPE = FETRIANGLE\n0 1 0\n',
+            "cut off",
+        ),
+        ("a.wkt", "TIN (((0 0 0, 1 0 0", "cannot read the wkt format"),
+        ("a.su2", "NDIME= 2\nNELEM= 2\n5 0 1 2\n", "cut off"),
     ],
 )
 def test_meshio_is_guarded(name, text, message, tmp_path, capfd):

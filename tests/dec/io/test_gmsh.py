@@ -89,6 +89,20 @@ def test_unused_nodes_and_a_zero_z_column_are_dropped(tmp_path):
     assert {name: cells.tolist() for name, cells in mesh.regions.items()} == {"5": [0]}
 
 
+def test_a_z_column_of_rounding_is_dropped(tmp_path):
+    mesh = dec.read(saved(tmp_path, old_text(TWO).replace("45 1 1 0", "45 1 1 1.2e-16")))
+    assert mesh.points.shape == (4, 2)
+
+
+def test_an_empty_group_and_an_unsaved_volume_are_reported(tmp_path):
+    text = (FILES / "v41.msh").read_text("utf-8")
+    with pytest.warns(dec.MeshWarning, match="'stale' have no elements"):
+        dec.read(saved(tmp_path, text.replace('3 1 "solid"', '3 1 "solid"\n3 9 "stale"')))
+    text = text.replace(" 2\n1 ", " 3\n1 ", 1).replace("$EndEnt", "9 0 0 0 1 1 1 0 0\n$EndEnt")
+    with pytest.warns(dec.MeshWarning, match="Volume 9 of the model has no cells"):
+        dec.read(saved(tmp_path, text))
+
+
 def test_second_order_cells_give_their_corners_and_a_warning():
     with pytest.warns(dec.MeshWarning, match="v41_order2.msh.*corners"):
         assert_is_the_model(dec.read(FILES / "v41_order2.msh"))

@@ -164,6 +164,13 @@ def cubes(*removed, shape):
     return shapes.voxels(mask)
 
 
+def test_a_body_that_floats_inside_another_is_a_seam():
+    air, body = dec.meshes.box((5, 5)), dec.meshes.box((1, 1))
+    points = np.vstack([air.points, 0.45 + 0.1 * body.points])
+    mesh = dec.Mesh(points, np.vstack([air.cells, body.cells + len(air.points)]))
+    assert [defect[:2] for defect in defects(mesh)] == [("seam", 4)]
+
+
 @pytest.mark.parametrize(
     ("mesh", "kind"),
     [
