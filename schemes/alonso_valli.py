@@ -21,7 +21,7 @@ def alonso_valli(
     order: int = 1,
     *,
     solver: str = "auto",
-    tolerance: float = 1e-10,
+    tolerance: float | None = None,
     max_steps: int = 1000,
 ) -> Solution:
     """Lift the data by a finite element potential, then correct it by an exact form.
@@ -31,7 +31,8 @@ def alonso_valli(
     u × n given are an essential condition. The correction is sought among all potentials, not only
     those of a co-tree as in (22): the field is the same, and the system far better conditioned.
 
-    `tolerance` bounds the solver's estimate of the relative error in the energy norm.
+    `tolerance` bounds the solver's estimate of the relative error in the energy norm. By default
+    it is 1e-10, and yields as far as 1e-6 where rounding leaves no choice.
     """
     (strong, weak), weight = problem.equations, problem.material_field
     if not len(weak.facets):
@@ -51,6 +52,6 @@ def alonso_valli(
         "residuals": {strong.name: float(missed), weak.name: project.residual},
         "defects": {name: part.defect for name, part in data.items()},
         **holes.measure(ω, project),
-        "solver": {"name": solver, "tolerance": tolerance, "steps": project.steps},
+        "solver": {"name": solver, "tolerance": project.tolerance, "steps": project.steps},
     }
     return Solution(problem, V.form(k, ω), energy=ω @ (project.mass @ ω) / 2, details=details)

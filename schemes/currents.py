@@ -1,29 +1,39 @@
 """A curl in 3D, which is a current and must be conserved.
 
 Tangential data is a current too, the sheet n × u on Γ. The two together are conserved at the nodes
-of one graph: the cells, and the facets of Γ.
+of one graph: the cells, and the facets of Γ. Its arcs are the faces, and the edges of Γ.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from dec import DataError
 from dec.algebra.chains import stack
-from dec.arrays import Array, Sparse, mask_of, ratio
-from dec.forms.fields import Field, Piece
-from dec.forms.interpolation import Integrals, integrals, merged
-from dec.forms.quadrature import SMOOTH
+from dec.arrays import Array, Sparse, ratio, table_matrix
+from dec.forms.interpolation import Integrals
+from dec.mesh import geometry
 from dec.mesh.orientation import components
 from schemes.constraints import lumped_mass, nearest
+from schemes.current_faults import refuse_divergence, worst_leak
 from schemes.equations import Data, Equation
-from topology.descriptions import describe
 
-# The shares of the data that may be projected away. Facets explain a large leak from a coarse
-# coil, and a small mismatch of discrete or boundary data. They explain no divergence of a formula.
-MAX_LEAK, MAX_MISMATCH, MAX_DIVERGENCE = 0.5, 0.1, 0.01
+# The shares of a current that may be projected away. Facets explain a large leak from a coarse
+# coil, but only one that changes sign from facet to facet. They explain no divergence of a formula.
+MAX_LEAK, MAX_STEADY_LEAK, MAX_DIVERGENCE = 0.6, 0.15, 0.01
+_STEADY = 0.6
+
+
+class _Flow(NamedTuple):
+    """One piece of the data, with the numbers of its nodes and arcs in the whole graph."""
+
+    nodes: Array
+    sides: Sparse  # which of `arcs` meet each of `nodes`
+    arcs: Array
+    values: Array
+    density: float
 
 
 def conserved(equation: Equation, noise: float, max_defect: float | None) -> Data:
@@ -31,133 +41,106 @@ def conserved(equation: Equation, noise: float, max_defect: float | None) -> Dat
 
     A field u as small as `noise` counts as zero.
     """
-    mesh, K, Γ = equation.mesh, equation.mesh.complex, equation.facets
-    d1, d2 = K.d(1), K.d(2)
-    sources, traces = equation.interpolants
-    has_current, has_sheet = (
-        _support(d2, equation.source, sources),
-        _support(d1, equation.trace, traces),
+    mesh, faces = equation.mesh, equation.mesh.complex.size(2)
+    mass = np.concatenate(
+        [lumped_mass(mesh, 2), lumped_mass(mesh, 1, equation.facets) / mesh.thickness]
     )
-    given = np.concatenate([merged(sources, K.size(2)), merged(traces, K.size(1))])
-    free_faces = ~mask_of(K.cell_faces(2)[~has_current], K.size(2))
-    free_edges = equation.pair.mask(1) & ~mask_of(d1[Γ[~has_sheet[Γ]]].indices, K.size(1))
-    free = np.concatenate([free_faces, free_edges])
+    flows = _flows(equation, mass)
+    faint = max(noise / mesh.thickness, *(1e-7 * flow.density for flow in flows))
+    given, freedom = _combined(flows, mass, faint)
+    outflow, periods = _conservation_laws(equation)
+    values = nearest(given, outflow, periods, freedom)
 
-    cells, facets = np.flatnonzero(has_current), Γ[has_sheet[Γ] | free_faces[Γ]]
-    inward = sparse.diags_array(-mesh.outward.astype(float)).tocsr()[facets]
-    outflow = d2[cells] * mesh.orientation[cells, None]
-    nodes = sparse.block_array([[outflow, None], [inward, -inward @ d1]], format="csr")
-    Z = stack(equation.homology.cycles(2), K.size(2))
-    periods = sparse.hstack([Z, -Z @ d1], format="csr")
-    mass = np.concatenate([lumped_mass(mesh, 2), lumped_mass(mesh, 1, Γ) / mesh.thickness])
-    values = nearest(given * free, nodes, periods, ratio(free, mass))
-
-    # Conductors that do not touch are judged apart, so that a strong one cannot hide a weak one.
-    links = abs(nodes[:, np.flatnonzero(free)])
+    links = abs(outflow[:, np.flatnonzero(freedom)])
     conductor = components(links @ links.T)
+    floor = faint**2 * mesh.volumes().sum()
+    defects = reduce(np.maximum, (_defects(f, values, mass, conductor, floor) for f in flows))
+    defect = float(defects.max())
+
+    def limit(built_in: float) -> float:
+        return built_in if max_defect is None else max_defect
+
+    if defect > limit(MAX_DIVERGENCE):
+        for piece, flow in zip(equation.source.pieces, flows, strict=False):
+            weights = mass[flow.arcs]
+            allowed = limit(MAX_STEADY_LEAK if piece.broken else MAX_DIVERGENCE)
+            allowed *= np.sqrt(max(weights @ flow.values**2, floor))
+            refuse_divergence(equation, piece, flow.arcs, flow.values, weights, allowed)
+    for i in np.flatnonzero(defects > limit(MAX_STEADY_LEAK)):
+        leak, crossing = (conductor == i) * (outflow @ given), abs(periods @ given).sum()
+        if defects[i] > limit(MAX_LEAK) or _steadiness(equation, leak, crossing) > _STEADY:
+            share = f"{defects[i]:.0%} of a current is at fault, more than max_defect allows"
+            raise DataError(f"{worst_leak(equation)} ({share}.)")
+    return Data(values[:faces], values[faces:], defect)
+
+
+def _flows(equation: Equation, mass: Array) -> list[_Flow]:
+    """The pieces of the source, and then those of the trace. A sheet is as thick as the domain."""
+    mesh, K, (sources, traces) = equation.mesh, equation.mesh.complex, equation.interpolants
+
+    def flow(k: int, members: Array, part: Integrals, nodes: Array, first_arc: int) -> _Flow:
+        arcs, values = first_arc + part[0], part[1]
+        volume = geometry.measures(mesh.corners(k, members)).sum() * mesh.thickness ** (3 - k)
+        density = float(np.sqrt(mass[arcs] @ values**2 / volume))
+        return _Flow(nodes, abs(K.d(k - 1)[members][:, part[0]]), arcs, values, density)
+
+    return [
+        flow(3, piece.members, part, piece.members, 0)
+        for piece, part in zip(equation.source.pieces, sources, strict=True)
+    ] + [
+        flow(2, p.members, part, K.size(3) + np.searchsorted(equation.facets, p.members), K.size(2))
+        for p, part in zip(equation.trace.pieces, traces, strict=True)
+    ]
+
+
+def _combined(flows: list[_Flow], mass: Array, faint: float) -> tuple[Array, Array]:
+    """One value for each arc, and its freedom to change.
+
+    An arc is zero, and stays so, if it meets a node with no current. The other arcs of a piece may
+    change in proportion to its density, and between two pieces the weaker counts for more. A
+    strong current then does not leak into a weak one.
+    """
+    given, trust, is_free = np.zeros(len(mass)), np.zeros(len(mass)), np.ones(len(mass), bool)
+    for flow in flows:
+        dry = np.flatnonzero(flow.sides @ (flow.values != 0) == 0)
+        is_free[flow.arcs[flow.sides[dry].indices]] = False
+        weight = 1 / (max(flow.density, faint) or 1)
+        trust[flow.arcs] += weight
+        given[flow.arcs] += weight * flow.values
+    return ratio(given, trust) * is_free, ratio(is_free, trust * mass)
+
+
+def _defects(flow: _Flow, values: Array, mass: Array, conductor: Array, floor: float) -> Array:
+    """A piece's relative change in L2, in each connected conductor: none can hide another's."""
     lost, size = (
-        np.bincount(conductor, abs(nodes) @ (mass * x**2)) for x in (values - given, given)
+        np.bincount(
+            conductor[flow.nodes], flow.sides @ (mass[flow.arcs] * x**2), conductor.max() + 1
+        )
+        for x in (values[flow.arcs] - flow.values, flow.values)
     )
-    floor = (noise / mesh.thickness) ** 2 * mesh.volumes().sum()
-    defects = np.sqrt(ratio(lost, np.maximum(size, floor)))
-    limits = np.full(len(defects), MAX_LEAK)
-    limits[conductor[len(cells) :][has_sheet[facets]]] = MAX_MISMATCH
-
-    defect = float(defects.max(initial=0))
-    if defect > (MAX_DIVERGENCE if max_defect is None else max_defect):
-        for piece, (faces, fluxes) in zip(equation.source.pieces, sources, strict=True):
-            _refuse_divergence(equation, piece, faces, fluxes, mass[faces], floor, max_defect)
-    if (defects > (limits if max_defect is None else max_defect)).any():
-        fault = max(_leaks(equation, sources, given, periods @ given))[1]
-        raise DataError(
-            f"{fault} ({defect:.0%} of the data is at fault, more than max_defect allows.)"
-        )
-    return Data(values[: K.size(2)], values[K.size(2) :], defect)
+    return np.asarray(np.sqrt(ratio(lost, np.maximum(size, floor))))
 
 
-def _support(d: Sparse, field: Field, parts: list[Integrals]) -> Array:
-    """The field's simplices that have a side on which their own piece is not zero."""
-    support = np.zeros(d.shape[0], bool)
-    for piece, (sides, values) in zip(field.pieces, parts, strict=True):
-        support[piece.members] = abs(d[piece.members]) @ mask_of(sides[values != 0], d.shape[1]) > 0
-    return support
+def _conservation_laws(equation: Equation) -> tuple[Sparse, Sparse]:
+    """The current that leaves each node, and the current through each cycle relative to Γ."""
+    mesh, d1, d2 = equation.mesh, equation.mesh.complex.d(1), equation.mesh.complex.d(2)
+    inward = sparse.diags_array(-mesh.outward.astype(float)).tocsr()[equation.facets]
+    rows = [[d2 * mesh.orientation[:, None], None], [inward, -inward @ d1]]
+    Z = stack(equation.homology.cycles(2), d2.shape[1])
+    return sparse.block_array(rows, format="csr"), sparse.hstack([Z, -Z @ d1], format="csr")
 
 
-def _refuse_divergence(
-    equation: Equation,
-    piece: Piece,
-    faces: Array,
-    fluxes: Array,
-    mass: Array,
-    floor: float,
-    max_defect: float | None,
-) -> None:
-    """Refuse a current that is not conserved inside its own piece, whatever crosses its surface."""
-    mesh, cells = equation.mesh, piece.members
-    outflow = sparse.csr_array(mesh.complex.d(2)[cells][:, faces] * mesh.orientation[cells, None])
+def _steadiness(equation: Equation, leak: Array, crossing: float) -> float:
+    """The share of the leak at the nodes that survives averaging over neighbours.
 
-    def lost(x: Array) -> float:
-        return float(np.sqrt(mass @ (nearest(x, outflow, outflow[:0], 1 / mass) - x) ** 2))
-
-    limit = MAX_MISMATCH if piece.broken else MAX_DIVERGENCE
-    defect, size = lost(fluxes), np.sqrt(max(mass @ fluxes**2, floor))
-    if defect <= (limit if max_defect is None else max_defect) * size:
-        return
-    # A current that jumps inside cells seems to have a divergence, but another rule sees another.
-    if piece.degree is None:
-        finer = integrals(equation.proxy(2), 3, replace(piece, degree=SMOOTH + 2))[1]
-        if defect < 2 * lost(finer - fluxes):
-            return
-    net = outflow @ fluxes
-    worst = abs(net / mesh.volumes()[cells]).argmax()
-    crossing = (net * net[worst] > 0) @ outflow * fluxes
-    raise DataError(
-        f"curl must have no divergence, since div curl u = 0, but a part of "
-        f"{'the domain' if piece.name is None else repr(piece.name)} round "
-        f"{mesh.place(3, cells[worst])} has an outflow of {crossing[crossing > 0].sum():.6g} and "
-        f"an inflow of {abs(crossing[crossing < 0].sum()):.6g}. Correct the formula or, if the "
-        "data is only rough, raise max_defect."
-    )
-
-
-def _leaks(
-    equation: Equation, sources: list[Integrals], given: Array, periods: Array
-) -> Iterator[tuple[float, str]]:
-    """For each condition, how much current breaks it, and a message."""
-    mesh, K, Γ = equation.mesh, equation.mesh.complex, equation.facets
-    current, circulation = given[: K.size(2)], K.d(1) @ given[K.size(2) :]
-
-    def compare(faces: Array, one: Array, other: Array) -> tuple[float, float, str]:
-        """Two sums over the faces, each face oriented so that the first is the greater."""
-        sign = np.sign(one - other)
-        return sign @ one + 0, sign @ other + 0, mesh.place(2, faces[abs(one - other).argmax()])
-
-    for piece, (faces, fluxes) in zip(equation.source.pieces, sources, strict=True):
-        # Between two pieces, `current` is the mean of the two sides.
-        inside, outside, where = compare(faces, fluxes, 2 * current[faces] - fluxes)
-        region = "its region" if piece.name is None else repr(piece.name)
-        if not piece.is_zero:
-            yield (
-                inside - outside,
-                "curl must have no divergence, and cannot start or end inside the domain, but on "
-                f"the surface of {region}, most of "
-                f"all at {where}, its flux is {inside:.6g} on one side and {outside:.6g} on the "
-                "other. Check the formula's axis and centre, and that the conductor is closed.",
-            )
-    if len(Γ):
-        flux, along, where = compare(Γ, current[Γ], circulation[Γ])
-        yield (
-            flux - along,
-            "the flux of curl through the boundary must equal the circulation of tangential, but "
-            f"on the facets where they differ, most of all at {where}, the flux is {flux:.6g} and "
-            f"the circulation {along:.6g}. Correct one of the two, or give normal data there.",
-        )
-    for cycle, period in zip(equation.homology.cycles(2), periods, strict=True):
-        flux = float(current[cycle.support] @ cycle.coefficients)
-        along_rim = f"the circulation of tangential along its rim, {flux - period:.6g}"
-        yield (
-            abs(period),
-            f"the flux of curl through {describe(mesh, cycle)['text']} is {flux:.6g}, and must be "
-            f"{along_rim if len(cycle.boundary().support) else 0}. Give the current a way back.",
-        )
-    yield 0, "curl must have no divergence, and is too rough for this mesh. Refine the mesh."
+    A net current `crossing` the cycles counts as a leak that survives whole.
+    """
+    K = equation.mesh.complex
+    facets = np.searchsorted(K.simplices(0)[:, 0], K.simplices(2)[equation.facets])
+    tables = [table_matrix(c, 1 / c.shape[1], K.size(0)) for c in (K.cell_faces(0), facets)]
+    # Only the nodes with a leak take part, so that it moves along the surface where it arises.
+    leaking = np.flatnonzero(abs(leak) > 1e-9 * abs(leak).max())
+    to_vertices = sparse.vstack(tables, format="csr")[leaking]
+    at_vertices = to_vertices.T @ leak[leaking]
+    at_vertices = to_vertices.T @ (to_vertices @ ratio(at_vertices, to_vertices.sum(axis=0)))
+    return float(ratio(abs(at_vertices).sum() + crossing, abs(leak).sum() + crossing))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dec import Chain
+from dec import Chain, DataError
 from dec.algebra import smith
 from dec.algebra.chains import combinations, stack
 from dec.arrays import Array, Sparse
@@ -49,6 +49,7 @@ class Holes:
         self._A = conditions.classes(self._C, strong.homology.cocycles(strong.degree))
         self._B = self._A[:0]
         if self._dual:
+            _require_plain_border(strong, weak)
             classes = conditions.classes(self._Σ, weak.homology.cocycles(weak.degree))
             inverse = smith.right_inverse(self._intersections)
             assert inverse is not None, "the pairing of a manifold is unimodular"
@@ -143,6 +144,17 @@ class Holes:
         for i, entry in enumerate(dual):
             entry["cycle"]["text"] += f", in the direction of {partner} {i}"
         return {self._strong.period_name: own, self._weak.period_name: dual}
+
+
+def _require_plain_border(strong: Equation, weak: Equation) -> None:
+    """Duality pairs the two halves' cycles only where their facets meet along simple curves."""
+    K = strong.mesh.complex
+    border = strong.pair.mask(K.dim - 2) & weak.pair.mask(K.dim - 2)
+    if (crossings := np.flatnonzero(abs(K.boundary(K.dim - 2)) @ border > 2)).size:
+        raise DataError(
+            f"two tangential patches touch only at {strong.mesh.place(0, crossings[0])}, "
+            "so the flux through each is not defined. Part or join them, or give circulations."
+        )
 
 
 def _entries(half: Equation, cycles: list[Chain], values: Array) -> list[dict[str, Any]]:

@@ -6,13 +6,13 @@ from dec import DataError, Form
 from dec.algebra.chains import stack
 from dec.algebra.pairs import Pair
 from dec.arrays import Array
-from dec.errors import unknown
+from dec.errors import unknown, warn
 from schemes import conditions
 from topology import Homology, homology
 from topology.descriptions import describe
 
-_EXACT = 1e-9
-"""How far d a may be from f, relative to the greatest value of f, beyond rounding."""
+_EXACT, _NEARLY_EXACT = 1e-9, 1e-4
+"""How far d a may be from f, relative to f's greatest value: in silence, and with a warning."""
 
 
 def potential(f: Form, periods: conditions.Periods = None, gauge: str = "tree") -> Form:
@@ -57,6 +57,12 @@ def _require_exact(f: Form, a: Array, H: Homology) -> None:
     missed = abs(mesh.complex.d(k - 1) @ a - values).max()
     largest = abs(values).max()
     if missed <= _EXACT * largest + 1e-13 * abs(a).max():
+        return
+    if missed <= _NEARLY_EXACT * largest:
+        warn(
+            f"the form is only nearly exact, and d of its potential misses it by a relative "
+            f"{missed / largest:.1e}. If it was interpolated, a finer mesh makes that smaller."
+        )
         return
     fault = "the form has no potential"
     periods = [f.integrate(cycle) for cycle in H.cycles(k)]

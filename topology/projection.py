@@ -11,6 +11,9 @@ from dec.forms.fields import Field
 from dec.forms.interpolation import nodal_interpolations
 from dec.solvers import Solve, Solver, System
 
+AIM, ACCEPTED = 1e-10, 1e-6
+"""The default tolerance, and how far it yields where rounding keeps the residual above it."""
+
 _ROUNDS = 5
 
 
@@ -28,16 +31,17 @@ class Projection:
         weight: Field,
         pair: Pair,
         solver: str,
-        tolerance: float,
+        tolerance: float | None,
         max_steps: int,
     ) -> None:
-        if not is_number(tolerance) or not 0 < tolerance < 1:
+        if tolerance is not None and not (is_number(tolerance) and 0 < tolerance < 1):
             raise DataError(f"the tolerance must be a number between 0 and 1, not {tolerance!r}.")
         if not is_number(max_steps) or max_steps < 1:
             raise DataError(f"max_steps must be a positive whole number, not {max_steps!r}.")
         self._solver: Solver = plugins.get("solver", solver)
         self._V, self._k, self._pair = V, k, pair
-        self.tolerance, self._max_steps = tolerance, max_steps
+        self._aim, self._accepted = (tolerance, tolerance) if tolerance else (AIM, ACCEPTED)
+        self.tolerance, self._max_steps = self._aim, max_steps
         self.mass = V.mass(k, weight)
         self._d = V.d(k - 1)[:, pair.kept(k - 1)].astype(float)
         self.steps, self.residual = 0, 0.0
@@ -48,7 +52,7 @@ class Projection:
         rows, columns = self._pair.kept(self._k - 1), self._pair.kept(0)
         nodal = nodal_interpolations(self._V.mesh, self._k - 1) if self._k > 1 else []
         system = System(K, tuple(Π[rows][:, columns] for Π in nodal))
-        return self._solver(system, self.tolerance, self._max_steps)
+        return self._solver(system, self._aim, self._max_steps)
 
     def __call__(self, ω: Array, load: Array | None = None) -> Array:
         """The corrected values. Both arrays cover the whole mesh."""
@@ -56,25 +60,23 @@ class Projection:
         # A lift along a tree is rough, and has far more energy than the answer. So the solve is
         # repeated until the residual, formed anew, is small beside the corrected form itself.
         history: list[float] = []
-        for _ in range(_ROUNDS):
+        for rounds_left in reversed(range(_ROUNDS)):
             Mω = self.mass @ ω
             x, residuals = self._solve(given - self._d.T @ Mω, np.sqrt(max(ω @ Mω, 0)))
             history += residuals
-            if residuals[0] <= self.tolerance:
-                self.residual = residuals[0]
+            self.residual = residuals[0]
+            if self.residual <= (self._aim if rounds_left else self._accepted):
+                self.tolerance = max(self.tolerance, self.residual)
                 return ω
             ω, self.steps = ω + self._d @ x, self.steps + len(residuals) - 1
-            if len(residuals) > self._max_steps and not residuals[-1] <= self.tolerance:
-                remedy = (
-                    "Raise max_steps, or improve the worst cells: `dec info` gives their quality."
-                )
-                break
-        else:
-            remedy = (
-                "Rounding holds it there: raise the tolerance, or lower the materials' contrast."
-            )
-        raise SolverError(
+            if len(residuals) > self._max_steps and not residuals[-1] <= self._aim:
+                raise self._failure(min(residuals), history, "Raise max_steps or the tolerance")
+        raise self._failure(self.residual, history, "Rounding holds it there. Raise the tolerance")
+
+    def _failure(self, residual: float, history: list[float], remedy: str) -> SolverError:
+        return SolverError(
             f"the solver did not converge: after {self.steps} steps the relative residual is "
-            f"{min(residuals):.1e}, and the tolerance is {self.tolerance:.1e}. {remedy}",
+            f"{residual:.1e}, and the tolerance is {self._aim:.1e}. {remedy}, or look for very "
+            "thin cells (`dec info` gives their quality) and extreme materials.",
             history,
         )

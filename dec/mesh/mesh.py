@@ -80,6 +80,11 @@ class Mesh:
         surface = geometry.measures(self.corners(self.dim - 1, self.boundary_facets)).sum()
         return float(self.volumes().sum() / surface) if surface else np.inf
 
+    def surface(self, cells: Array) -> Array:
+        """The facets that have one of the given cells on just one side."""
+        sides = self.complex.cell_faces(self.dim - 1)[cells].ravel()
+        return np.flatnonzero(np.bincount(sides) == 1)
+
     def place(self, k: int, simplex: int | np.integer[Any]) -> str:
         """The centre of a k-simplex, as messages print it."""
         return place(self.corners(k, np.array([simplex]))[0].mean(axis=0))

@@ -100,7 +100,8 @@ def _draw_field(axes: Any, plane: Plane, label: str, u: Array, v: Array, values:
     extent = u[0], u[-1], v[0], v[-1]
     image = axes.imshow(size, "magma", norm, aspect=aspect, origin="lower", extent=extent)
     if high > 0:
-        axes.figure.colorbar(image, label=label, shrink=0.85, ticks=ticks, format="{x:.3g}")
+        bar = axes.figure.colorbar(image, label=label, shrink=0.85, ticks=ticks, format="{x:.3g}")
+        bar.minorticks_off()
         a, b = (np.ma.masked_invalid(values[..., axis] / high) for axis in plane.axes)
         # Far from the origin, rounding spaces the pixels too unevenly for streamplot.
         grid = (np.linspace(0, np.ptp(x), len(x)) for x in (u, v))

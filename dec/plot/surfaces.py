@@ -26,7 +26,7 @@ def parts_of(mesh: Mesh) -> list[Part]:
     outer, inner = (mesh.boundary_facets[faces_cavity[wall] == side] for side in (False, True))
     areas, named = mesh.volumes(k), []
     for name, cells in mesh.regions.items():
-        facets = np.flatnonzero(np.bincount(mesh.complex.cell_faces(k)[cells].ravel()) == 1)
+        facets = mesh.surface(cells)
         outer_share = areas[np.intersect1d(facets, outer)].sum() / areas[outer].sum()
         if len(facets) and not (outer_share > 0.5 and _spans(mesh, facets)):
             named.append((name, facets))

@@ -232,6 +232,15 @@ def test_units_and_place_do_not_matter(scale, shift, walls):
     )
 
 
+def test_a_thin_film_converges_as_far_as_rounding_allows():
+    film = shapes.moved(shapes.ring(2), lambda p: p * [1, 1, 1e-4])
+    solution, plane = (
+        schemes.solve(CurlDiv(m, circulations=[1])) for m in (film, shapes.ring(2, 2))
+    )
+    assert solution.energy == pytest.approx(1e-4 * plane.energy, rel=1e-6)
+    assert solution.report["residuals"]["div"] <= solution.report["solver"]["tolerance"] < 1e-6
+
+
 def test_no_data_gives_no_field():
     for walls in {}, {"tangential": 0}:
         assert schemes.solve(CurlDiv(shapes.block(3, 1, 1), **walls)).energy == 0
@@ -242,7 +251,7 @@ def test_a_solve_that_does_not_converge_raises():
     with pytest.raises(dec.SolverError, match=r"after 2 steps.*max_steps") as caught:
         schemes.solve(problem, max_steps=2)
     assert len(caught.value.history) == 3
-    with pytest.raises(dec.SolverError, match="Rounding"):
+    with pytest.raises(dec.SolverError, match=r"residual is \d.\de-1\d, .*Rounding"):
         schemes.solve(problem, tolerance=1e-20)
 
 

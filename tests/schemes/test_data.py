@@ -41,7 +41,7 @@ def test_a_leak_is_projected_away_inside_the_coil_and_reported():
 def test_amperes_law_holds_round_a_leaky_coil():
     mesh = staircase_coil()
     loop = [[0.5, 0.5, 0.1], [0.5, 0.5, 0.9], [0.97, 0.5, 0.9], [0.97, 0.5, 0.1], [0.5, 0.5, 0.1]]
-    u = solve(mesh, curl={"coil": SWIRL}, max_defect=0.5).form
+    u = solve(mesh, curl={"coil": SWIRL}, max_defect=0.6).form
     assert u.integrate(mesh.path(loop)) == pytest.approx(0.27 * 0.26 * 0.5, rel=0.15)
 
 
@@ -85,6 +85,38 @@ def test_data_that_is_zero_but_for_rounding_is_compatible():
     assert noisy.energy == pytest.approx(solve(ring, circulations=[1]).energy)
 
 
+def wires():
+    """Wires along z, one cell wide. `low` and `high` are the halves of `wire`."""
+    i, j, k = (4 * BOX.centres()).astype(int).T
+    wire = (i == 1) & (j == 1)
+    return BOX.with_groups(
+        {"wire": wire, "rest": ~wire, "low": wire & (k < 2), "high": wire & (k > 1)}
+    )
+
+
+def test_a_strong_current_does_not_leak_into_a_weak_one():
+    mesh = staircase_coil()
+    solution = solve(mesh, curl={"coil": SWIRL, "air": [0, 0, 1e-6]}, max_defect=0.9)
+    assert abs(solution.form.d()(mesh.centres()[mesh.regions["air"]])).max() < 1e-5
+
+
+def test_the_coarsest_disk_that_gmsh_makes_is_balanced():
+    t = 2 * np.pi * np.arange(7) / 7
+    points = np.vstack([np.column_stack([np.cos(t), np.sin(t)]), [0, 0]])
+    disk = dec.Mesh(points, [[i, (i + 1) % 7, 7] for i in range(7)])
+    with pytest.warns(dec.MeshWarning, match="projected away"):
+        solution = solve(disk, div=2, normal=2 * np.pi / (14 * np.sin(np.pi / 7)))
+    area = 7 / 2 * np.sin(2 * np.pi / 7)
+    assert solution.report["defects"]["div"] == pytest.approx((np.pi - area) / (np.pi + area))
+
+
+def test_the_flux_through_electrodes_that_touch_in_a_point_is_refused():
+    top, (x, y, _) = BOX.patches["z1"], BOX.centres(2)[BOX.patches["z1"]].T - 0.5
+    mesh = BOX.with_groups(patches={"a": top[(x < 0) & (y < 0)], "b": top[(x > 0) & (y > 0)]})
+    with pytest.raises(dec.DataError, match=r"touch only at \(0.5, 0.5, 1\)"):
+        solve(mesh, tangential={"a": 0, "b": 0, "z0": 0}, fluxes={"a": 1})
+
+
 TWO_PARTS = shapes.voxels(np.array([[True], [False], [True]]))
 RADIAL = [f"{x} / (x^2 + y^2 + z^2)^1.5" for x in "xyz"]
 VORTEX = ["-y / (x^2 + y^2)", "x / (x^2 + y^2)", 0]
@@ -110,6 +142,12 @@ VORTEX = ["-y / (x^2 + y^2)", "x / (x^2 + y^2)", 0]
             {"curl": [0, 0, 1], "tangential": ["-y", "x", 0]},
             "flux is -2 and the circulation -4",
         ),
+        (BOX, {"curl": ["x", "y", "z"], "tangential": [30, 0, 0]}, "outflow of 3 and"),
+        (wires(), {"curl": {"wire": [0, 0, 1e3], "rest": ["x", "y", "z"]}}, "part of 'rest'"),
+        (wires(), {"curl": {"low": [0, 0, 1]}, "tangential": [3, 0, 0]}, "0.0625"),
+        (wires(), {"curl": {"low": [0, 0, 1], "high": [0, 0, 2]}}, "0.125"),
+        (BOX, {"curl": [0.5, 0, 1], "tangential": {"x0": 0, "x1": 0}}, "flux is 1 and the circ"),
+        (shapes.shell(2), {"curl": [f"{RADIAL[0]} + 1", *RADIAL[1:]]}, "closed surface"),
         (BOX, {"div": 2}, "div sums to 2 and normal to 0"),
         (BOX, {"div": 2, "normal": {"x1": 1.5}}, "div sums to 2 and normal to 1.5"),
         (BOX, {"div": "1e-30 * exp(-99 * (x^2 + y^2))"}, "and normal to 0"),

@@ -78,6 +78,14 @@ def test_each_component_has_its_own_constant():
     assert φ([[0.5, 0.5], [2.5, 0.5]]) == pytest.approx([5.5, 7.5])
 
 
+def test_a_form_that_is_exact_but_for_quadrature_gets_a_potential_and_a_warning():
+    V = dec.DeRham(dec.meshes.box((3, 3)))
+    f = V.interpolate(1, ["pi * cos(pi*x) * sin(pi*y)", "pi * sin(pi*x) * cos(pi*y)"])
+    with pytest.warns(dec.MeshWarning, match="nearly exact"):
+        φ = schemes.potential(f)
+    assert np.allclose(φ.values, V.interpolate(0, "sin(pi*x) * sin(pi*y)").values, atol=1e-5)
+
+
 def test_what_has_no_potential_is_refused():
     mesh = shapes.block(3, handles=1)
     V, H = dec.DeRham(mesh), topology.homology(mesh)

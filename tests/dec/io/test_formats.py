@@ -98,7 +98,8 @@ def test_tags_become_regions_and_patches(tmp_path):
         ("a.bdf", "BEGIN BULK\n$ a comment\n", "cut off"),
         (
             "a.tec",
-            'VARIABLES = "X", "Y"\nZONE NODES = 3, ELEMENTS = 1,\nDATAPACKING = BLOCK, ZONETYPE = FETRIANGLE\n0 1 0\n',
+            'VARIABLES = "X", "Y"\nZONE NODES = 3, ELEMENTS = 1,\n'
+            "DATAPACKING = BLOCK, ZONETYPE = FETRIANGLE\n0 1 0\n",
             "cut off",
         ),
         ("a.wkt", "TIN (((0 0 0, 1 0 0", "cannot read the wkt format"),
