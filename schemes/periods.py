@@ -49,7 +49,11 @@ class Holes:
         self._A = conditions.classes(self._C, strong.homology.cocycles(strong.degree))
         self._B = self._A[:0]
         if self._dual:
-            _require_plain_border(strong, weak)
+            if pinch := _pinch(strong, weak):
+                raise DataError(
+                    f"two tangential patches touch only at {pinch}, so the flux through each is "
+                    "not defined. Part or join them, or give circulations."
+                )
             classes = conditions.classes(self._Σ, weak.homology.cocycles(weak.degree))
             inverse = smith.right_inverse(self._intersections)
             assert inverse is not None, "the pairing of a manifold is unimodular"
@@ -139,6 +143,8 @@ class Holes:
     def measure(self, ω: Array, project: Projection) -> dict[str, list[dict[str, Any]]]:
         """The circulations and fluxes of a solution, each with a description of its cycle."""
         own = _entries(self._strong, self._cycles, stack(self._cycles, len(ω)) @ ω)
+        if _pinch(self._strong, self._weak):
+            return {self._strong.period_name: own}
         dual = _entries(self._weak, self._dual_cycles, self._dual_periods(ω, project))
         partner = "circulation" if self._strong.name == "curl" else "flux"
         for i, entry in enumerate(dual):
@@ -146,15 +152,12 @@ class Holes:
         return {self._strong.period_name: own, self._weak.period_name: dual}
 
 
-def _require_plain_border(strong: Equation, weak: Equation) -> None:
-    """Duality pairs the two halves' cycles only where their facets meet along simple curves."""
+def _pinch(strong: Equation, weak: Equation) -> str | None:
+    """A place where the border between the two halves' facets crosses itself, and duality fails."""
     K = strong.mesh.complex
     border = strong.pair.mask(K.dim - 2) & weak.pair.mask(K.dim - 2)
-    if (crossings := np.flatnonzero(abs(K.boundary(K.dim - 2)) @ border > 2)).size:
-        raise DataError(
-            f"two tangential patches touch only at {strong.mesh.place(0, crossings[0])}, "
-            "so the flux through each is not defined. Part or join them, or give circulations."
-        )
+    crossings = np.flatnonzero(abs(K.boundary(K.dim - 2)) @ border > 2) if border.any() else ()
+    return strong.mesh.place(0, crossings[0]) if len(crossings) else None
 
 
 def _entries(half: Equation, cycles: list[Chain], values: Array) -> list[dict[str, Any]]:

@@ -129,7 +129,7 @@ class _Level:
         self._table.data = np.arange(1, len(self.last) + 1, dtype=self.last.dtype)
 
     def find(self, prefix: Array, last: Array) -> Array:
-        prefix, last = np.broadcast_arrays(prefix, last)
+        last = np.broadcast_to(last, prefix.shape)
         if not prefix.size:
             return np.zeros(prefix.shape, self.last.dtype)
         return np.reshape(self._table[prefix.ravel(), last.ravel()], prefix.shape) - 1

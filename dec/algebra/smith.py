@@ -132,11 +132,6 @@ def matrix_of(rows: Iterable[Vector], width: int) -> Sparse:
     return sparse.csr_array((entries, columns, starts), shape=(len(rows), width))
 
 
-def rank(matrix: Sparse) -> int:
-    """The exact rank of an integer matrix."""
-    return len(diagonalize(columns_of(matrix), Basis(), Basis()))
-
-
 def right_inverse(matrix: Sparse) -> Sparse | None:
     """An integer matrix X with matrix @ X = I, if there is one."""
     domain, codomain = Basis(), Basis()

@@ -115,6 +115,10 @@ def test_the_flux_through_electrodes_that_touch_in_a_point_is_refused():
     mesh = BOX.with_groups(patches={"a": top[(x < 0) & (y < 0)], "b": top[(x > 0) & (y > 0)]})
     with pytest.raises(dec.DataError, match=r"touch only at \(0.5, 0.5, 1\)"):
         solve(mesh, tangential={"a": 0, "b": 0, "z0": 0}, fluxes={"a": 1})
+    path = [[0.2, 0.2, 0], [0.2, 0.2, 1]]
+    report = solve(mesh, tangential={"a": 0, "b": 0, "z0": 0}, circulations=[(path, 1)]).report
+    assert abs(report["circulations"][0]["value"]) == pytest.approx(1)
+    assert "fluxes" not in report
 
 
 TWO_PARTS = shapes.voxels(np.array([[True], [False], [True]]))
