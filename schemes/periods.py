@@ -156,7 +156,7 @@ def _pinch(strong: Equation, weak: Equation) -> str | None:
     """A place where the border between the two halves' facets crosses itself, and duality fails."""
     K = strong.mesh.complex
     border = strong.pair.mask(K.dim - 2) & weak.pair.mask(K.dim - 2)
-    crossings = np.flatnonzero(abs(K.boundary(K.dim - 2)) @ border > 2) if border.any() else ()
+    crossings = np.flatnonzero(abs(K.boundary(K.dim - 2)) @ border > 2)
     return strong.mesh.place(0, crossings[0]) if len(crossings) else None
 
 
