@@ -52,9 +52,9 @@ def lumped_mass(mesh: Mesh, k: int, facets: Array | None = None) -> Array:
     if facets is not None and not len(facets):
         return np.zeros(K.size(k))
     # Each simplex hands equal shares of its measure down to its sides.
-    shares = mesh.volumes(dim)
+    shares = mesh.volumes(dim, facets)
     if facets is not None:
-        shares = np.bincount(facets, shares[facets], len(shares))
+        shares = np.bincount(facets, shares, K.size(dim))
     for j in range(dim, k, -1):
         shares = abs(K.boundary(j)) @ shares / (j + 1)
     return np.asarray(comb(dim, k) * shares / mesh.volumes(k) ** 2)

@@ -14,8 +14,7 @@ from dec import DataError
 from dec.algebra.chains import stack
 from dec.arrays import Array, Sparse, ratio, table_matrix
 from dec.forms.interpolation import Integrals
-from dec.mesh import geometry
-from dec.mesh.orientation import components
+from dec.graphs import components
 from schemes.constraints import lumped_mass, nearest
 from schemes.current_faults import refuse_divergence, worst_leak
 from schemes.equations import Data, Equation
@@ -80,7 +79,7 @@ def _flows(equation: Equation, mass: Array) -> list[_Flow]:
 
     def flow(k: int, members: Array, part: Integrals, nodes: Array, first_arc: int) -> _Flow:
         arcs, values = first_arc + part[0], part[1]
-        volume = geometry.measures(mesh.corners(k, members)).sum() * mesh.thickness ** (3 - k)
+        volume = mesh.volumes(k, members).sum() * mesh.thickness ** (3 - k)
         density = float(np.sqrt(mass[arcs] @ values**2 / volume))
         return _Flow(nodes, abs(K.d(k - 1)[members][:, part[0]]), arcs, values, density)
 
@@ -136,7 +135,7 @@ def _steadiness(equation: Equation, leak: Array, crossing: float) -> float:
     A net current `crossing` the cycles counts as a leak that survives whole.
     """
     K = equation.mesh.complex
-    facets = np.searchsorted(K.simplices(0)[:, 0], K.simplices(2)[equation.facets])
+    facets = K.vertices(2)[equation.facets]
     tables = [table_matrix(c, 1 / c.shape[1], K.size(0)) for c in (K.cell_faces(0), facets)]
     # Only the nodes with a leak take part, so that it moves along the surface where it arises.
     leaking = np.flatnonzero(abs(leak) > 1e-9 * abs(leak).max())

@@ -42,7 +42,7 @@ class Solution:
 
     @property
     def conforming(self) -> str:
-        """ "curl" if `form` is u, and "div" if it is material·u."""
+        """The word "curl" if `form` is u, and "div" if it is material·u."""
         if self.form.mesh.dim == 2:
             return self.form.space.conforming
         return "curl" if self.form.degree == 1 else "div"
@@ -59,6 +59,11 @@ class Solution:
             if self.conforming == "div"
             else _Product(self.problem.material_field, self.form)
         )
+
+    @cached_property
+    def _at_centres(self) -> tuple[Array, Array]:
+        """u and material·u on each cell, which the file and the picture share."""
+        return self._u.at_centres(), self._flux_density.at_centres()
 
     def field(self, points: ArrayLike) -> Array:
         """u at points (N, dim)."""
@@ -101,14 +106,15 @@ class Solution:
 
     def write(self, path: PathLike) -> None:
         """Write the mesh with the cell fields "u" and "flux_density", and d of the unknown."""
-        fields = {"u": self._u, "flux_density": self._flux_density, self.conforming: self.form.d()}
+        u, flux = self._at_centres
+        fields = {"u": u, "flux_density": flux, self.conforming: self.form.d()}
         dec.write(path, self.problem.mesh, fields)
 
     def figure(self, title: str = "") -> "Figure":
         """A picture of the regions and of material·u, in 3D on a section through the field."""
         from dec.plot.field import field_figure
 
-        mesh, u, flux = self.problem.mesh, self._u.at_centres(), self._flux_density.at_centres()
+        mesh, (u, flux) = self.problem.mesh, self._at_centres
         energy = (u * flux).sum(axis=1) * mesh.volumes()
         return field_figure(mesh, flux, energy, title, "flux density, |material · u|")
 

@@ -81,7 +81,7 @@ def describe(mesh: Mesh, chain: Chain, across: bool = False) -> dict[str, Any]:
 
 
 def _weights(mesh: Mesh, chain: Chain) -> Array:
-    sizes = geometry.measures(mesh.corners(chain.degree, chain.support))
+    sizes = mesh.volumes(chain.degree, chain.support)
     return np.asarray(abs(chain.coefficients).astype(float) * sizes)
 
 

@@ -9,7 +9,6 @@ from dec import Chain, Cochain, Mesh
 from dec.algebra.chains import stack
 from dec.arrays import Array
 from dec.compiled import compiled
-from dec.mesh import geometry
 
 _STARTS = 64
 _SHEETS = 5
@@ -25,7 +24,7 @@ def short_boundary_loops(mesh: Mesh, cocycles: list[Cochain]) -> list[Chain]:
     edges = np.flatnonzero(K.closure(mesh.dim - 1, mesh.boundary_facets)[1])
     d = K.d(0)[edges]
     ends, at_vertex = d.indices.reshape(-1, 2), d.T.tocsr()
-    lengths = geometry.measures(mesh.corners(1, edges))
+    lengths = mesh.volumes(1, edges)
     distances = np.full(K.size(0) * _SHEETS, np.inf)
 
     Z, loops = stack(cocycles, K.size(1))[:, edges], []
@@ -60,7 +59,7 @@ def _shortest_loop(
     `distances` is infinite on entry and on exit.
     """
     arrival = np.empty(len(distances), np.int64)
-    shortest, steps, signs = np.inf, [0][:0], [0][:0]
+    shortest, steps, signs = np.inf, [0][:0], [0][:0]  # empty lists whose type numba can tell
     for start in starts:
         origin = start * _SHEETS + _SHEETS // 2
         heap, seen, distances[origin] = [(0.0, origin)], [origin], 0.0

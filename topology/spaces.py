@@ -51,8 +51,7 @@ def _pair(space: CochainComplex | Mesh, relative: Facets | SimplicialComplex) ->
     if relative is None or relative is False:
         return Pair(K, [np.zeros(size, bool) for size in K.sizes])
     if relative is True and isinstance(K, SimplicialComplex):
-        facets = np.flatnonzero(np.diff(K.boundary(K.dim).indptr) == 1)
-        return Pair(K, K.closure(K.dim - 1, facets))
+        return Pair(K, K.closure(K.dim - 1, K.boundary_facets))
     raise DataError(
         f"homology of {K} cannot be relative to {relative!r}. For a mesh give True or patch names, "
         "and for a simplicial complex True or a SimplicialComplex on the same vertex numbers."

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -79,13 +80,22 @@ class SimplicialComplex(CochainComplex):
         """The vertex numbers of the k-simplices, one ascending row for each."""
         if not 0 <= k <= self.dim:
             return np.zeros((0, max(k + 1, 0)), np.int64)
+        return frozen(self._labels[self.vertices(k)])
+
+    def vertices(self, k: int) -> Array:
+        """As `simplices`, but with each vertex given by its place among the 0-cells."""
         rows = np.empty((self.size(k), k + 1), np.int64)
         prefix = np.arange(self.size(k))
         for j in range(k, 0, -1):
             level = self._levels[j - 1]
-            rows[:, j], prefix = self._labels[level.last[prefix]], level.prefix[prefix]
-        rows[:, 0] = self._labels[prefix]
-        return frozen(rows)
+            rows[:, j], prefix = level.last[prefix], level.prefix[prefix]
+        rows[:, 0] = prefix
+        return rows
+
+    @cached_property
+    def boundary_facets(self) -> Array:
+        """The numbers of the (dim - 1)-simplices that belong to one top simplex only."""
+        return frozen(np.flatnonzero(np.diff(self.boundary(self.dim).indptr) == 1))
 
     def index(self, simplices: ArrayLike) -> Array:
         """The number of each simplex, given as a row of vertices in any order; -1 if absent."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from dec.arrays import Array
 from dec.errors import DataError, unknown
-from dec.forms.quadrature import product_degree
+from dec.forms.quadrature import highest_degree, product_degree
 
 COORDINATES = ("x", "y", "z", "w")
 MAX_LENGTH = 20_000
@@ -184,7 +184,7 @@ def _operation(op: ast.AST, operands: list[Formula]) -> Formula:
     degree = None
     if degrees[0] is not None and degrees[-1] is not None:
         if isinstance(op, ast.UAdd | ast.USub | ast.Add | ast.Sub):
-            degree = max(degrees[0], degrees[-1])
+            degree = highest_degree(*degrees)
         elif isinstance(op, ast.Mult) or (isinstance(op, ast.Div) and degrees[1] == 0):
             degree = product_degree(*degrees)
         elif isinstance(op, ast.Pow) and degrees[1] == 0:

@@ -63,5 +63,5 @@ def integrals(proxy: Proxy, dim: int, piece: Piece) -> Integrals:
 def nodal_interpolations(mesh: Mesh, k: int) -> list[Sparse]:
     """For each basis form dx_I, the matrix from φ's vertex values to the interpolant of φ dx_I."""
     K = mesh.complex
-    vertices = np.searchsorted(K.simplices(0)[:, 0], K.simplices(k))
+    vertices = K.vertices(k)
     return [table_matrix(vertices, x[:, None] / (k + 1), K.size(0)) for x in mesh.multivectors(k).T]

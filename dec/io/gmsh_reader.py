@@ -154,11 +154,11 @@ class _File:
         if (twice := ascending[1:][np.diff(ascending) == 0]).size:
             raise MeshError(f"node {twice[0]} is defined twice. Renumber the nodes.")
 
-        blocks = []
+        blocks, padded = [], np.append(ascending, 0)
         for kind, numbers, nodes, tagged in self._elements:
             shape, dim, _ = TYPES[kind]
             at = np.searchsorted(ascending, nodes)
-            if (missing := (at == len(tags)) | (np.append(ascending, 0)[at] != nodes)).any():
+            if (missing := (at == len(tags)) | (padded[at] != nodes)).any():
                 row, column = np.argwhere(missing)[0]
                 raise MeshError(
                     f"element {numbers[row]} has the node {nodes[row, column]}, which the file "

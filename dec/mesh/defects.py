@@ -7,8 +7,8 @@ import numpy as np
 
 from dec.arrays import Array, subsets
 from dec.errors import MeshError, counted
+from dec.graphs import joined
 from dec.mesh.mesh import Mesh
-from dec.mesh.orientation import joined
 from dec.mesh.search import SpatialIndex
 
 

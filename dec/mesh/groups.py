@@ -23,7 +23,7 @@ class Groups(Mapping[str, Array]):
     def __init__(
         self, kind: str, groups: Mapping[Any, ArrayLike], complex: SimplicialComplex, k: int
     ) -> None:
-        self.kind, self._size = kind, complex.size(k)
+        self.kind, self._complex, self._k, self._size = kind, complex, k, complex.size(k)
         self._members = {
             str(name): frozen(_numbers(f"the {kind} {name!r}", np.asarray(members), complex, k))
             for name, members in groups.items()
@@ -43,8 +43,10 @@ class Groups(Mapping[str, Array]):
     def __repr__(self) -> str:
         return repr(self._members)
 
-    def union(self, names: str | Iterable[str]) -> Array:
-        """The members of one group or of several."""
+    def union(self, names: str | Iterable[str] | Array) -> Array:
+        """The members of one group or of several. Numbers or a mask stand for themselves."""
+        if isinstance(names, np.ndarray) and names.dtype.kind in "biu":
+            return frozen(_numbers(f"the {self.kind} given", names, self._complex, self._k))
         listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
         members = np.concatenate([np.zeros(0, np.intp), *(self[name] for name in listed)])
         return np.flatnonzero(mask_of(members, self._size))

@@ -12,9 +12,10 @@ from dec.algebra import Chain, SimplicialComplex
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, blocks, frozen, mask_of, subsets
 from dec.errors import DataError, place
+from dec.graphs import joined
 from dec.mesh import geometry, validation
 from dec.mesh.groups import Groups
-from dec.mesh.orientation import coherent_signs, joined
+from dec.mesh.orientation import coherent_signs
 from dec.mesh.search import SpatialIndex
 
 Facets: TypeAlias = bool | str | Iterable[str] | Array | None
@@ -77,7 +78,7 @@ class Mesh:
     @cached_property
     def thickness(self) -> float:
         """Volume over surface: the length that relates data inside to data on the boundary."""
-        surface = geometry.measures(self.corners(self.dim - 1, self.boundary_facets)).sum()
+        surface = self.volumes(self.dim - 1, self.boundary_facets).sum()
         return float(self.volumes().sum() / surface) if surface else np.inf
 
     def surface(self, cells: Array) -> Array:
@@ -125,11 +126,13 @@ class Mesh:
         """The barycentres of the k-simplices; by default, of the cells."""
         return np.asarray(self.corners(k).mean(axis=1))
 
-    def volumes(self, k: int | None = None) -> Array:
-        """The measures of the k-simplices; by default, of the cells."""
+    def volumes(self, k: int | None = None, which: Array | None = None) -> Array:
+        """The measures of all k-simplices, or of some; by default, of the cells."""
         if k is None or k == self.dim:
-            return self._volumes
-        return geometry.norms(self.multivectors(k))
+            return self._volumes if which is None else self._volumes[which]
+        if which is None:
+            return geometry.norms(self.multivectors(k))
+        return geometry.measures(self.corners(k, which))
 
     def multivectors(self, k: int) -> Array:
         """The integral of each basis form dx_i∧dx_j… over each k-simplex."""
@@ -159,10 +162,10 @@ class Mesh:
         ends = self.complex.d(0).indices.reshape(-1, 2)
         return frozen(joined(ends[:, 0], ends[:, 1], self.complex.size(0)))
 
-    @cached_property
+    @property
     def boundary_facets(self) -> Array:
         """The numbers of the facets that belong to one cell only."""
-        return frozen(np.flatnonzero(np.diff(self.complex.boundary(self.dim).indptr) == 1))
+        return self.complex.boundary_facets
 
     @cached_property
     def outward(self) -> Array:
@@ -173,8 +176,6 @@ class Mesh:
         """The numbers of the facets in the boundary (True), in named patches, or in none (None)."""
         if part is None or isinstance(part, bool | np.bool_):
             return self.boundary_facets if part else np.zeros(0, np.intp)
-        if isinstance(part, np.ndarray) and part.dtype.kind in "biu":
-            return Groups("patch", {"given": part}, self.complex, self.dim - 1)["given"]
         return self.patches.union(part)
 
     def pair(self, part: Facets) -> Pair:
@@ -187,10 +188,7 @@ class Mesh:
 
     def submesh(self, region: str | Iterable[str] | Array) -> "Mesh":
         """The mesh of one or more regions, or of the given cells, with the groups that reach it."""
-        if isinstance(region, np.ndarray) and region.dtype.kind in "biu":
-            cells = Groups("region", {"given": region}, self.complex, self.dim)["given"]
-        else:
-            cells = self.regions.union(region)
+        cells = self.regions.union(region)
         if not len(cells):
             raise DataError(f"a submesh needs at least one cell, and {region!r} has none.")
         mesh = self._part(self.cells[cells])

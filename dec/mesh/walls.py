@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dec.arrays import Array
+from dec.graphs import components
 from dec.mesh import geometry
 from dec.mesh.mesh import Mesh
-from dec.mesh.orientation import components
 
 
 class Walls(NamedTuple):

@@ -40,9 +40,8 @@ def best_plane(mesh: Mesh, vectors: Array, energy: Array) -> Plane:
         """The share of the field that crosses the plane; among equals, how little field it has."""
         cut = _is_cut(corners[:, :, plane.normal], plane.level)
         squares = mesh.volumes()[cut] ** (2 / 3) @ vectors[cut] ** 2
-        return round(
-            squares[plane.normal] / squares.sum(), 1
-        ) if squares.any() else 1, -squares.sum()
+        crossing = round(squares[plane.normal] / squares.sum(), 1) if squares.any() else 1
+        return crossing, -squares.sum()
 
     return min(map(across, (2, 1, 0)), key=faults)
 

@@ -5,6 +5,7 @@ from scipy import sparse
 
 from dec import plugins
 from dec.arrays import Array, Sparse
+from dec.graphs import components
 from dec.solvers.krylov import Preconditioner, conjugate_gradients
 from dec.solvers.protocol import Result, Solve, System
 
@@ -64,9 +65,7 @@ def hiptmair_xu(K: Sparse, nodal: tuple[Sparse, ...]) -> Preconditioner:
 
 def _grounded(A: Sparse) -> Sparse:
     """A made definite, by tying one node to the ground in each part that floats."""
-    from scipy.sparse.csgraph import connected_components
-
-    part, diagonal = connected_components(A, directed=False)[1], A.diagonal()
+    part, diagonal = components(A), A.diagonal()
     floats = np.bincount(part, A.sum(axis=1)) <= 1e-13 * np.bincount(part, diagonal)
     by_stiffness = np.argsort(-diagonal)
     roots = by_stiffness[np.unique(part[by_stiffness], return_index=True)[1]][floats]

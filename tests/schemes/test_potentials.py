@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import dec
 import schemes
 import topology
-from dec.mesh.orientation import joined
+from dec.graphs import joined
 from tests import shapes
 from tests.strategies import boxes, domains, generators, seeds
 
