@@ -33,11 +33,13 @@ def _info(options: Namespace, progress: Progress) -> Outcome:
     patches = {
         name: {"facets": len(f), "measure": areas[f].sum()} for name, f in mesh.patches.items()
     }
+    paired = len(np.unique(mesh.periodic_pairs))
     data = {
         "dimension": n,
         "space": mesh.points.shape[1],
         "sizes": mesh.complex.sizes,
         "boundary_facets": len(mesh.boundary_facets),
+        "periodic_points": paired,
         "bounds": mesh.bounds.tolist(),
         "measure": volumes.sum(),
         "regions": regions,
@@ -56,6 +58,7 @@ def _info(options: Namespace, progress: Progress) -> Outcome:
         ("dimension", f"{n}, in a space of {mesh.points.shape[1]}"),
         ("sizes", ", ".join(f"{size:,} {names[k]}" for k, size in enumerate(mesh.complex.sizes))),
         ("boundary", counted(len(mesh.boundary_facets), "facet")),
+        *([("periodic", f"{counted(paired, 'point')} in pairs, not glued")] if paired else []),
         ("bounds", " to ".join(map(place, mesh.bounds))),
         (measure[n], f"{volumes.sum():.6g}"),
         *(

@@ -10,6 +10,7 @@ from dec.arrays import Array
 from dec.compiled import compiled
 from dec.errors import MeshError, listing
 from dec.io.files import decoded
+from dec.io.gmsh_periodic import periodic_text, read_links
 from dec.io.gmsh_sections import BinaryNumbers, Numbers, TextNumbers, sections
 from dec.io.listing import Block, Listing, groups_by_tag
 
@@ -49,6 +50,7 @@ class _File:
         self._physicals: dict[tuple[int, int], set[int]] = {}
         self._unmeshed: set[tuple[int, int]] = set()
         self._nodes: list[tuple[Array, Array]] = []
+        self._links: list[Array] = []
         # The element type, the elements' numbers, their nodes, and the rows of each physical group.
         self._elements: list[tuple[int, Array, Array, dict[int, Array]]] = []
 
@@ -62,7 +64,9 @@ class _File:
                 "parametric nodes are read in version 4 only. Save the mesh as version 4.1, or "
                 "with Mesh.SaveParametric = 0."
             )
-        elif name in ("Entities", "PartitionedEntities", "Nodes", "Elements"):
+        elif name == "Periodic" and (self._version < 4 or not self._order):
+            self._links += read_links(periodic_text(self._data, start, end), self._version)
+        elif name in ("Entities", "PartitionedEntities", "Nodes", "Elements", "Periodic"):
             numbers: Numbers = (
                 BinaryNumbers(name, self._data, start, end, self._order, self._size)
                 if self._order
@@ -73,6 +77,8 @@ class _File:
                 self._nodes += _nodes_2(numbers) if old else _nodes_4(numbers, self._version)
             elif name == "Elements":
                 self._elements += self._elements_2(numbers) if old else self._elements_4(numbers)
+            elif name == "Periodic":
+                self._links += read_links(numbers, self._version)
             else:
                 self._read_entities(numbers, partitioned=name != "Entities")
             numbers.finish()
@@ -170,6 +176,9 @@ class _File:
             named = {name: np.concatenate(rows) for name, rows in groups.items()}
             blocks.append(Block(shape, dim, order[at], named, numbers))
         contents = Listing(points, blocks, copies_cells=self._version < 4)
+        for link in self._links:  # Gmsh also lists the nodes of entities that it did not save
+            known = link[np.isin(link, tags).all(axis=1)]
+            contents.links.append(order[np.searchsorted(ascending, known)])
         contents.doubts += self._doubts(contents)
         return contents
 

@@ -32,7 +32,7 @@ class Numbers(ABC):
     """The body of one section. The letters i, s and d stand for an int, a size and a double."""
 
     def __init__(self, name: str) -> None:
-        self.name = name
+        self.name, self._position = name, 0
 
     @abstractmethod
     def records(self, count: int, *fields: tuple[str, int]) -> list[Array]:
@@ -52,6 +52,14 @@ class Numbers(ABC):
     def integers(self, layout: str) -> list[int]:
         return [int(self.take(letter, 1)[0]) for letter in layout]
 
+    def skips(self, letter: str, mark: float) -> bool:
+        """Whether the next number is the mark. Any other is left to be read."""
+        position = self._position
+        if self.take(letter, 1)[0] == mark:
+            return True
+        self._position = position
+        return False
+
     def finish(self) -> None:
         if len(self.rest()):
             raise self.fault("holds more than its counts say")
@@ -64,7 +72,6 @@ class TextNumbers(Numbers):
     def __init__(self, name: str, data: bytes, start: int, end: int) -> None:
         super().__init__(name)
         body, whole = data[start:end].strip(), name == "Elements"
-        self._position = 0
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("error", DeprecationWarning)  # NumPy before 2.3 only warns

@@ -20,7 +20,7 @@ def write_gmsh(
     on_points: Mapping[str, Array],
     on_cells: Mapping[str, Array],
 ) -> None:
-    """Write a mesh with its groups as physical groups, and arrays as views."""
+    """Write an unglued mesh with its groups as physical groups, and arrays as views."""
     n = mesh.dim
     for name in (*mesh.regions, *mesh.patches, *on_points, *on_cells):
         if '"' in name or not name.isprintable():
@@ -60,6 +60,13 @@ def write_gmsh(
                 _lines(file, _words(part.dim, tag, _ELEMENT_TYPES[part.dim], len(rows)))
                 _table(file, part.first_number + rows + 1, part.simplices[rows] + 1)
         _lines(file, "$EndElements")
+
+        if mesh._links:
+            _lines(file, "$Periodic", len(mesh._links))
+            for link in mesh._links:  # from the entity that holds the nodes to itself, by no matrix
+                _lines(file, _words(n, 1, 1), 0, len(link))
+                _table(file, link + 1)
+            _lines(file, "$EndPeriodic")
 
         for section, arrays in (("NodeData", on_points), ("ElementData", on_cells)):
             for name, values in arrays.items():

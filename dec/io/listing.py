@@ -10,6 +10,7 @@ from dec.arrays import Array, distinct_rows, mask_of
 from dec.errors import MeshError, counted
 from dec.mesh.defects import defects
 from dec.mesh.mesh import Mesh
+from dec.mesh.periodic import renumbered_links
 
 SIMPLICES = ("point", "line", "triangle", "tetrahedron")
 
@@ -29,13 +30,15 @@ class Block:
 class Listing:
     """The contents of a mesh file, and the doubts that reading it has raised.
 
-    With `copies_cells`, the format repeats a cell for each group that it is in.
+    With `copies_cells`, the format repeats a cell for each group that it is in. `links` are the
+    periodic pairs of points, as one array for each motion.
     """
 
     points: Array
     blocks: list[Block]
     doubts: list[str] = field(default_factory=list)
     copies_cells: bool = False
+    links: list[Array] = field(default_factory=list)
 
     @property
     def dim(self) -> int:
@@ -67,6 +70,7 @@ class Listing:
             number = numbers[error.cells[0]]
             raise MeshError(f"in element {number} of the file: {error}", error.cells) from None
 
+        mesh._links = renumbered_links(self.links, vertex)
         facets, patches = _joined([b for b in of_dim[n - 1] if b.groups], n - 1)
         mesh = mesh.with_groups(patches=self._found(mesh.complex.index(vertex[facets]), patches))
         kinds = ("branch", "fold", "seam") if mesh.is_flat else ()

@@ -12,9 +12,13 @@ from dec.errors import MeshError
 from dec.io.files import as_utf8, decoded
 from dec.io.listing import SIMPLICES, Block, Listing, groups_by_tag
 from dec.io.meshio_guard import FiniteText, format_of, guarded
+from dec.mesh.periodic import link_of
 
 REGION, PATCH = "region:", "patch:"
 """The prefixes of the cell arrays in which `write` keeps the groups."""
+
+SEAM = "periodic:vertex"
+"""The point array in which it keeps the gluing."""
 
 _READ_AS_TEXT = ("abaqus", "nastran", "obj", "permas", "tecplot")
 _TAGS = re.compile(
@@ -36,13 +40,15 @@ def read_other(path: Path, data: bytes) -> Listing:
         if name == "obj":  # colours may follow the coordinates
             points = points[:, :3]
         blocks = [b for i in range(len(found.cells)) for b in _blocks(found, i, name == "vtk")]
+        seam = found.point_data.get(SEAM)
+        links = [] if seam is None else [link_of(np.reshape(seam, len(points)))]
     for block in blocks:
         if block.nodes.size and not 0 <= block.nodes.min() <= block.nodes.max() < len(points):
             raise MeshError(
                 f"a {block.shape} has a vertex that is not among the file's {len(points)} points. "
                 "Save the mesh again."
             )
-    return Listing(points, blocks)
+    return Listing(points, blocks, links=links)
 
 
 def _text(name: str, data: bytes) -> FiniteText:

@@ -15,8 +15,10 @@ from dec.forms.form import Form
 from dec.io.files import PathLike, as_path, staged
 from dec.io.gmsh_writer import write_gmsh
 from dec.io.meshio_guard import format_of, guarded
-from dec.io.meshio_reader import PATCH, REGION, read_other
+from dec.io.meshio_reader import PATCH, REGION, SEAM, read_other
+from dec.mesh.gluing import unglued
 from dec.mesh.mesh import Mesh
+from dec.mesh.periodic import seam_vertices
 
 _CELL_TYPES = ("vertex", "line", "triangle", "tetra")
 
@@ -38,11 +40,12 @@ def write(path: PathLike, mesh: Mesh, fields: Mapping[str, Any] | None = None) -
 
     A field is a form, a chain, a cochain, or an array with a row for each cell or each point.
     Forms are written at the centres of cells, and those of degree 0 at the points. The file is
-    written whole or not at all.
+    written whole or not at all. A periodic mesh is written cut open, with its pairs for `glue`.
     """
     path = as_path(path)
     if not isinstance(mesh, Mesh):
         raise DataError(f"write needs a Mesh after the path, not {type(mesh).__name__}.")
+    mesh.require_coordinates("writing a file")
     if mesh.points.shape[1] > 3 or not mesh.dim or not len(mesh.cells):
         raise MeshError(
             "mesh files hold segments, triangles or tetrahedra in up to three dimensions."
@@ -56,9 +59,8 @@ def write(path: PathLike, mesh: Mesh, fields: Mapping[str, Any] | None = None) -
         elif data.on_faces:
             raise DataError("chains and cochains on edges or facets need a .vtu or .xdmf file.")
         else:
-            write_gmsh(
-                scratch / path.name, mesh, _in_space(mesh.points), data.on_points, data.on_cells
-            )
+            points = _in_space(mesh.points)
+            write_gmsh(scratch / path.name, unglued(mesh), points, data.on_points, data.on_cells)
 
 
 class _Data:
@@ -70,10 +72,11 @@ class _Data:
         self.on_cells: dict[str, Array] = {}
         self.on_faces: dict[str, Chain | Cochain] = {}
         for name, field in fields.items():
-            if not str(name).isprintable() or not name or str(name).startswith((REGION, PATCH)):
+            reserved = str(name).startswith((REGION, PATCH, SEAM))
+            if not str(name).isprintable() or not name or reserved:
                 raise DataError(
                     f"a field cannot be named {name!r}. Use printable text that does not start "
-                    f"with {REGION!r} or {PATCH!r}."
+                    f"with {REGION!r}, {PATCH!r} or {SEAM!r}."
                 )
             self._add(str(name), field)
 
@@ -90,8 +93,9 @@ class _Data:
                 )
         if isinstance(field, Form | Chain | Cochain) and field.degree == 0:
             values = field.integrals if isinstance(field, Form) else field.values
-            self.on_points[name] = np.zeros(len(mesh.points))
-            self.on_points[name][mesh.complex.simplices(0)[:, 0]] = values
+            at_vertices = np.zeros(len(mesh.points))
+            at_vertices[mesh.complex.simplices(0)[:, 0]] = values
+            self.on_points[name] = at_vertices[mesh.vertex_numbers]
         elif isinstance(field, Sampled):
             self.on_cells[name] = _in_space(field.at_centres())
         elif not isinstance(field, Chain | Cochain):
@@ -146,22 +150,23 @@ def _write_other(path: Path, data: _Data) -> None:
         reached = np.concatenate([c.support for c in data.on_faces.values() if c.degree == k])
         if len(reached):
             supports[k] = np.unique(reached)
-            cells.append((_CELL_TYPES[k], mesh.complex.simplices(k)[supports[k]]))
+            cells.append((_CELL_TYPES[k], mesh.point_numbers(k, supports[k])))
     arrays = {
         key: [
             values,
             *(np.zeros((len(s), *values.shape[1:]), values.dtype) for s in supports.values()),
         ]
-        for key, values in (_group_arrays(mesh) | data.on_cells).items()
+        for key, values in (_group_arrays(unglued(mesh)) | data.on_cells).items()
     }
     for key, chain in data.on_faces.items():
         arrays[key] = [np.zeros(len(mesh.cells))] + [
             chain.values[support].astype(float) if k == chain.degree else np.zeros(len(support))
             for k, support in supports.items()
         ]
+    seam = {SEAM: seam_vertices(mesh).astype(np.int32)} if mesh.is_periodic else {}
     point_data, cell_data = (
         {_SPELLINGS[name](key): values for key, values in named.items()}
-        for named in (data.on_points, arrays)
+        for named in (data.on_points | seam, arrays)
     )
     with guarded(f"{path.name} cannot be written"):
         meshio.write(path, meshio.Mesh(_in_space(mesh.points), cells, point_data, cell_data), name)
@@ -180,5 +185,7 @@ def _write_bare(path: Path, name: str, bare: Any, data: _Data) -> None:
         written = []
     if sum(len(b.nodes) for b in written if b.dim == data.mesh.dim) != len(data.mesh.cells):
         raise MeshError(f"{failure}. Use .vtu, .vtk, .xdmf or .msh.")
+    if data.mesh.is_periodic:
+        warn(f"{path.name} is written without its periodic pairs. Use .vtu or .msh to keep them.")
     if data.mesh.regions or data.mesh.patches:
         warn(f"{path.name} is written without regions and patches. Use .vtu or .msh to keep them.")

@@ -45,13 +45,14 @@ def _branches(mesh: Mesh) -> Array:
 
 
 def _folds(mesh: Mesh) -> Array:
-    return np.flatnonzero(abs(mesh.outward) > 1) if mesh.is_flat else np.zeros(0, int)
+    can_fold = mesh.is_flat and mesh.has_coordinates
+    return np.flatnonzero(abs(mesh.outward) > 1) if can_fold else np.zeros(0, int)
 
 
 def _seams(mesh: Mesh) -> Array:
     """Boundary facets with a cell just outside them."""
     facets = mesh.boundary_facets
-    if not mesh.is_flat or not len(facets):
+    if not mesh.is_flat or not mesh.has_coordinates or not len(facets):
         return np.zeros(0, int)
     cells = mesh.holders(mesh.dim - 1, facets)[0]
     centres = mesh.corners(mesh.dim - 1, facets).mean(axis=1)
@@ -70,7 +71,7 @@ def _pinches(mesh: Mesh) -> Array:
     if mesh.dim < 2:
         return np.zeros(0, int)
     # Cells that fill their space can only pinch on the boundary.
-    vertices = [] if mesh.is_flat and mesh.dim > 2 else [_split_stars(mesh)]
+    vertices = [] if mesh.is_embedded and mesh.dim > 2 else [_split_stars(mesh)]
     if mesh.dim > 2:
         rim = np.flatnonzero(mesh.complex.closure(mesh.dim - 1, mesh.boundary_facets)[0])
         vertices.append(rim[_split_stars(mesh.boundary())])

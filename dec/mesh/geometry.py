@@ -66,6 +66,21 @@ def barycentric(corners: Array, points: Array) -> Array:
     return np.column_stack([1 - rest.sum(axis=1), rest])
 
 
+def circumcentres(corners: Array) -> Array:
+    """The point in the plane of each simplex that is equally far from all its corners."""
+    centres = np.zeros_like(corners[:, 0])
+    normals: list[Array] = []
+    # Each further corner moves the centre at right angles to the face of those before it.
+    for edge in np.swapaxes(corners[:, 1:] - corners[:, :1], 0, 1):
+        normal = edge
+        for other in normals:
+            normal = normal - other * np.einsum("ni,ni->n", other, normal)[:, None]
+        height = norms(normal)[:, None]
+        normals.append(normal / height)
+        centres += normals[-1] * np.einsum("ni,ni->n", edge / 2 - centres, edge)[:, None] / height
+    return np.asarray(corners[:, 0] + centres)
+
+
 def quality(corners: Array) -> Array:
     """Measure over that of the regular simplex with the same mean squared edge: from 0 to 1."""
     k = corners.shape[1] - 1

@@ -18,14 +18,23 @@ class UnknownGroup(DataError, KeyError):
 
 
 class Groups(Mapping[str, Array]):
-    """A read-only map from names to the ascending numbers of k-simplices."""
+    """A read-only map from names to the ascending numbers of k-simplices.
+
+    `vertices` has the vertex of each point, for groups that are given as rows of point numbers.
+    """
 
     def __init__(
-        self, kind: str, groups: Mapping[Any, ArrayLike], complex: SimplicialComplex, k: int
+        self,
+        kind: str,
+        groups: Mapping[Any, ArrayLike],
+        complex: SimplicialComplex,
+        k: int,
+        vertices: Array,
     ) -> None:
         self.kind, self._complex, self._k, self._size = kind, complex, k, complex.size(k)
+        self._vertices = vertices
         self._members = {
-            str(name): frozen(_numbers(f"the {kind} {name!r}", np.asarray(members), complex, k))
+            str(name): frozen(self._numbers(f"the {kind} {name!r}", np.asarray(members)))
             for name, members in groups.items()
         }
 
@@ -46,7 +55,7 @@ class Groups(Mapping[str, Array]):
     def union(self, names: str | Iterable[str] | Array) -> Array:
         """The members of one group or of several. Numbers or a mask stand for themselves."""
         if isinstance(names, np.ndarray) and names.dtype.kind in "biu":
-            return frozen(_numbers(f"the {self.kind} given", names, self._complex, self._k))
+            return frozen(self._numbers(f"the {self.kind} given", names))
         listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
         members = np.concatenate([np.zeros(0, np.intp), *(self[name] for name in listed)])
         return np.flatnonzero(mask_of(members, self._size))
@@ -56,6 +65,13 @@ class Groups(Mapping[str, Array]):
         masks = {name: mask_of(members, self._size)[kept] for name, members in self.items()}
         return {name: mask for name, mask in masks.items() if mask.any()}
 
+    def cut_open(self, complex: SimplicialComplex) -> Mapping[str, Array]:
+        """The groups in the complex of the same cells, unglued. On a seam they get both sides."""
+        if (self._vertices == np.arange(len(self._vertices))).all():
+            return self
+        image = self._numbers_of(complex.simplices(self._k))
+        return {name: np.isin(image, members) for name, members in self.items()}
+
     def labels(self) -> Array:
         """For each simplex, the position of the smallest group that holds it, or -1."""
         labels = np.full(self._size, -1)
@@ -63,22 +79,25 @@ class Groups(Mapping[str, Array]):
             labels[members] = i
         return labels
 
+    def _numbers_of(self, rows: Array) -> Array:
+        exists = (rows >= 0) & (rows < len(self._vertices))
+        return self._complex.index(np.where(exists, self._vertices[rows * exists], -1))
 
-def _numbers(what: str, members: Array, complex: SimplicialComplex, k: int) -> Array:
-    size = complex.size(k)
-    if not members.size:
-        return np.zeros(0, np.intp)
-    if members.dtype == bool and members.shape == (size,):
-        return np.flatnonzero(members)
-    if members.dtype.kind not in "iu" or members.shape[1:] not in ((), (k + 1,)):
-        raise MeshError(
-            f"{what} must be a list of numbers, a mask of length {size}, or rows of {k + 1} vertex "
-            f"numbers, not an array of {members.dtype} with the shape {members.shape}."
-        )
-    numbers = complex.index(members) if members.ndim == 2 else members.reshape(-1)
-    if (wrong := np.flatnonzero((numbers < 0) | (numbers >= size))).size:
-        raise MeshError(
-            f"{what} lists {np.atleast_1d(members)[wrong[0]].tolist()}, which is not one of the "
-            f"mesh's {size} simplices of dimension {k}. Numbers count from 0."
-        )
-    return np.flatnonzero(mask_of(numbers, size))
+    def _numbers(self, what: str, members: Array) -> Array:
+        size, k = self._size, self._k
+        if not members.size:
+            return np.zeros(0, np.intp)
+        if members.dtype == bool and members.shape == (size,):
+            return np.flatnonzero(members)
+        if members.dtype.kind not in "iu" or members.shape[1:] not in ((), (k + 1,)):
+            raise MeshError(
+                f"{what} must be a list of numbers, a mask of length {size}, or rows of {k + 1} "
+                f"vertex numbers, not an array of {members.dtype} with the shape {members.shape}."
+            )
+        numbers = self._numbers_of(members) if members.ndim == 2 else members.reshape(-1)
+        if (wrong := np.flatnonzero((numbers < 0) | (numbers >= size))).size:
+            raise MeshError(
+                f"{what} lists {np.atleast_1d(members)[wrong[0]].tolist()}, which is not one of "
+                f"the mesh's {size} simplices of dimension {k}. Numbers count from 0."
+            )
+        return np.flatnonzero(mask_of(numbers, size))

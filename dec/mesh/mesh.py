@@ -13,9 +13,10 @@ from dec.algebra.pairs import Pair
 from dec.arrays import Array, blocks, frozen, mask_of, subsets
 from dec.errors import DataError, place
 from dec.graphs import joined
-from dec.mesh import geometry, validation
+from dec.mesh import geometry, gluing, intrinsic, parts, periodic, refinement, validation
+from dec.mesh.dual import Dual
 from dec.mesh.groups import Groups
-from dec.mesh.orientation import coherent_signs
+from dec.mesh.orientation import cell_signs, patch_signs
 from dec.mesh.search import SpatialIndex
 
 Facets: TypeAlias = bool | str | Iterable[str] | Array | None
@@ -39,20 +40,39 @@ class Mesh:
         self._adopt(*validation.points_and_cells(points, cells))
         validation.refuse_repeated_cells(self.cells, self.complex)
         validation.refuse_flat_cells(self)
+        if isinstance(patches, Groups):
+            patches = patches.cut_open(self.complex)
         self._name(regions or {}, patches or {})
 
-    def _adopt(self, points: Array, cells: Array) -> None:
+    @classmethod
+    def from_edge_lengths(cls, cells: ArrayLike, lengths: ArrayLike) -> "Mesh":
+        """A mesh with no coordinates. Lengths follow `SimplicialComplex(cells).simplices(1)`."""
+        return intrinsic.from_edge_lengths(cls, cells, lengths)
+
+    @classmethod
+    def _of(cls, points: Array, cells: Array, vertices: Array | None = None) -> "Mesh":
+        """A mesh from arrays that are known to be sound. It has yet to be given its groups."""
+        mesh = cls.__new__(cls)
+        mesh._adopt(points, cells, vertices)
+        return mesh
+
+    def _adopt(self, points: Array, cells: Array, vertices: Array | None = None) -> None:
         self.points, self.cells = frozen(points), frozen(cells)
-        self.complex = SimplicialComplex(cells)
+        self.vertex_numbers = frozen(np.arange(len(points)) if vertices is None else vertices)
+        glued = self.vertex_numbers[cells]
+        self.complex = SimplicialComplex(glued)
         # All geometry is read through this table, cell by cell. The complex is then free to
         # identify vertices that lie at different points, as a periodic mesh does.
-        self._corner_points = np.sort(cells, axis=1)
+        self._corner_points = np.take_along_axis(cells, np.argsort(glued, axis=1), axis=1)
+        self._layout: Array | None = None  # the cells' corners, where there are no coordinates
+        self._links: periodic.Links = ()
+        self._lineage: tuple[tuple[bytes, Array], ...] = ()
         self._holders: dict[int, Array] = {}
         self._pairs: dict[bytes, Pair] = {}
 
     def _name(self, regions: Mapping[Any, ArrayLike], patches: Mapping[Any, ArrayLike]) -> None:
-        self.regions = Groups("region", regions, self.complex, self.dim)
-        self.patches = Groups("patch", patches, self.complex, self.dim - 1)
+        self.regions = Groups("region", regions, self.complex, self.dim, self.vertex_numbers)
+        self.patches = Groups("patch", patches, self.complex, self.dim - 1, self.vertex_numbers)
 
     @property
     def dim(self) -> int:
@@ -65,8 +85,32 @@ class Mesh:
         return bool(self.dim == self.points.shape[1])
 
     @cached_property
+    def is_periodic(self) -> bool:
+        """Whether some vertex lies at several points."""
+        return bool((self.vertex_numbers != np.arange(len(self.points))).any())
+
+    @property
+    def has_coordinates(self) -> bool:
+        """False for a mesh given by edge lengths, whose `points` are all NaN."""
+        return self._layout is None
+
+    @property
+    def is_embedded(self) -> bool:
+        """Whether the mesh is a domain in space: flat, with coordinates, and not periodic."""
+        return self.is_flat and self.has_coordinates and not self.is_periodic
+
+    def require_coordinates(self, what: str) -> None:
+        """Refuse `what` on a mesh that is given by edge lengths."""
+        if not self.has_coordinates:
+            raise DataError(
+                f"{what} needs coordinates, and this mesh has edge lengths only. Work with values "
+                "on its simplices, or build it from points with dec.Mesh(points, cells)."
+            )
+
+    @cached_property
     def bounds(self) -> Array:
         """The lowest and the highest corner of the box round the cells."""
+        self.require_coordinates("a bounding box")
         used = self.points[mask_of(self._corner_points, len(self.points))]
         return frozen(np.array([used.min(axis=0), used.max(axis=0)]))
 
@@ -88,6 +132,8 @@ class Mesh:
 
     def place(self, k: int, simplex: int | np.integer[Any]) -> str:
         """The centre of a k-simplex, as messages print it."""
+        if not self.has_coordinates:
+            return f"the simplex {self.point_numbers(k, np.array([simplex]))[0].tolist()}"
         return place(self.corners(k, np.array([simplex]))[0].mean(axis=0))
 
     def with_groups(
@@ -102,11 +148,20 @@ class Mesh:
 
     def corners(self, k: int | None = None, which: Array | slice = slice(None)) -> Array:
         """The corners of k-simplices (by default, of the cells) by ascending vertex number."""
-        if k is None or k == self.dim:
-            return np.asarray(self.points.take(self._corner_points[which], axis=0))
+        k = self.dim if k is None else k
+        if self._layout is None:
+            return np.asarray(self.points.take(self.point_numbers(k, which), axis=0))
+        return self._of_faces(self._layout, k, which)
+
+    def point_numbers(self, k: int, which: Array | slice = slice(None)) -> Array:
+        """The rows of `points` at those corners. A simplex on a seam is seen from one side."""
+        return self._of_faces(self._corner_points, k, which)
+
+    def _of_faces(self, at_corners: Array, k: int, which: Array | slice) -> Array:
+        if k == self.dim:
+            return at_corners[which]
         cells, local = self.holders(k, which)
-        rows = self._corner_points[cells[:, None], subsets(self.dim + 1, k + 1)[local]]
-        return np.asarray(self.points.take(rows, axis=0))
+        return np.asarray(at_corners[cells[:, None], subsets(self.dim + 1, k + 1)[local]])
 
     def holders(
         self, k: int, which: Array | slice, among: Array | None = None
@@ -124,6 +179,7 @@ class Mesh:
 
     def centres(self, k: int | None = None) -> Array:
         """The barycentres of the k-simplices; by default, of the cells."""
+        self.require_coordinates("finding centres")
         return np.asarray(self.corners(k).mean(axis=1))
 
     def volumes(self, k: int | None = None, which: Array | None = None) -> Array:
@@ -149,12 +205,14 @@ class Mesh:
     def _volumes(self) -> Array:
         return frozen(geometry.norms(self._cell_multivectors))
 
+    @property
+    def _handedness(self) -> Array:
+        return np.where(self._cell_multivectors[:, 0] < 0, -1, 1)
+
     @cached_property
     def orientation(self) -> Array:
         """For each cell, +1 if its ascending vertices give the mesh's orientation, or else -1."""
-        if self.is_flat:
-            return frozen(np.where(self._cell_multivectors[:, 0] < 0, -1, 1))
-        return frozen(coherent_signs(self.complex.d(self.dim - 1), self.corners(), "the mesh"))
+        return frozen(cell_signs(self))
 
     @cached_property
     def vertex_components(self) -> Array:
@@ -191,27 +249,35 @@ class Mesh:
         cells = self.regions.union(region)
         if not len(cells):
             raise DataError(f"a submesh needs at least one cell, and {region!r} has none.")
-        mesh = self._part(self.cells[cells])
-        # The vertices keep their order, and so the facets keep theirs.
-        facets = self.complex.closure(self.dim, cells)[self.dim - 1]
-        regions = self.regions.within(mask_of(cells, len(self.cells)))
-        mesh._name(regions, self.patches.within(facets))
-        return mesh
+        return parts.submesh(self, cells)
 
     def boundary(self) -> "Mesh":
         """The mesh of the boundary facets. Patches on the boundary become its regions."""
-        mesh = self._part(self.complex.simplices(self.dim - 1)[self.boundary_facets])
-        on_boundary = mask_of(self.boundary_facets, self.complex.size(self.dim - 1))
-        mesh._name(self.patches.within(on_boundary), {})
-        return mesh
+        return parts.boundary(self)
 
-    def _part(self, cells: Array) -> "Mesh":
-        if not cells.shape[1]:
-            raise DataError("a mesh of points has no boundary.")
-        used = mask_of(cells, len(self.points))
-        mesh = Mesh.__new__(Mesh)
-        mesh._adopt(self.points[used], (np.cumsum(used) - 1)[cells])
-        return mesh
+    @cached_property
+    def periodic_pairs(self) -> Array:
+        """Rows of two point numbers: those that the file declared, or those that are glued."""
+        return frozen(periodic.pairs(self))
+
+    def glue(self, pairs: ArrayLike | None = None) -> "Mesh":
+        """The periodic mesh in which each pair of points is one vertex; by default, the file's."""
+        return gluing.glued(self, pairs)
+
+    def refine(self, times: int = 1) -> "Mesh":
+        """The mesh with each cell cut into 2^dim, with the same groups, gluing and metric."""
+        return refinement.refined(self, times)
+
+    def ancestry(self, coarse: "Mesh") -> tuple[Array, Array] | None:
+        """Each cell's cell in `coarse`, and the barycentric coordinates of its corners there.
+
+        None, unless `refine` made this mesh from `coarse` or from its equal, in 0 steps or more.
+        """
+        return refinement.ancestry(self, coarse)
+
+    def dual(self, centre: str = "circumcentric") -> Dual:
+        """The "circumcentric" or the "barycentric" dual."""
+        return Dual(self, centre)
 
     def chain(self, patch: str) -> Chain:
         """A patch as an oriented chain.
@@ -219,12 +285,8 @@ class Mesh:
         On the boundary it has the outward normal. Inside, a closed patch has the normal that points
         out of what it encloses, and an open one the normal whose largest component is positive.
         """
-        facets, k = self.patches.union(patch), self.dim - 1
-        signs = self.outward[facets]
-        if not signs.all():
-            sides = self.complex.d(k - 1)[facets]
-            signs = coherent_signs(sides, self.corners(k, facets), f"the patch {patch!r}")
-        return Chain.on(self.complex, k, facets, signs)
+        facets = self.patches.union(patch)
+        return Chain.on(self.complex, self.dim - 1, facets, patch_signs(self, facets, patch))
 
     @cached_property
     def _index(self) -> SpatialIndex:
@@ -235,6 +297,7 @@ class Mesh:
 
         A point outside the mesh is an error or, if not `strict`, has the cell -1.
         """
+        self.require_coordinates("locating a point")
         at = validation.query_points(points, self.points.shape[1])
         cells, coordinates = self._index.locate(at)
         if strict and (outside := np.flatnonzero(cells < 0)).size:
@@ -249,6 +312,7 @@ class Mesh:
 
         A Whitney form has the same integral over the chain as along the polyline.
         """
+        self.require_coordinates("a path")
         at = validation.query_points(points, self.points.shape[1])
         if len(at) < 2 or not self.is_flat:
             raise DataError("a path needs two or more points, and a mesh that fills its space.")

@@ -1,45 +1,110 @@
 """Orientations that depend on the geometry alone, and not on any numbering."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy import sparse
 
-from dec.arrays import Array, Sparse
-from dec.errors import MeshError, place
+from dec.arrays import Array, Sparse, subsets, table_matrix
+from dec.errors import MeshError
 from dec.graphs import joined
 from dec.mesh import geometry
 
+if TYPE_CHECKING:
+    from dec.mesh.mesh import Mesh
 
-def coherent_signs(sides: Sparse, corners: Array, what: str) -> Array:
+
+def cell_signs(mesh: "Mesh") -> Array:
+    """For each cell, +1 if its ascending vertices give the mesh's orientation, or else -1."""
+    if not mesh.is_flat:
+        return _coherent_signs(mesh, mesh.dim, np.arange(len(mesh.cells)), "the mesh")
+    if not mesh.has_coordinates:  # the cells were laid out to agree, if they can
+        _two_sided_signs(mesh, mesh.dim, np.arange(len(mesh.cells)), "the mesh")
+    return mesh._handedness
+
+
+def patch_signs(mesh: "Mesh", facets: Array, name: str) -> Array:
+    """The same for the facets of a patch, which on the boundary are oriented as that is."""
+    if (signs := mesh.outward[facets]).all():
+        return np.asarray(signs)
+    mesh.require_coordinates(f"orienting the inner patch {name!r}")
+    return _coherent_signs(mesh, mesh.dim - 1, facets, f"the patch {name!r}")
+
+
+def agreeing_signs(sides: Sparse) -> tuple[Array, Array, Array]:
     """Signs for simplices, such that two neighbours induce opposite signs on the side they share.
 
-    Row i of `sides` is the boundary of simplex i. A closed hypersurface gets its outward normal.
-    On any other connected part, the largest component of the total normal (or, in higher
-    codimension, of the total tangent) is made positive.
+    Row i of `sides` is the boundary of simplex i. Also returns each simplex's connected part, and
+    the simplices of the one-sided parts, whose signs mean nothing.
     """
-    count, by_side = len(corners), sides.T.tocsr()
+    count, by_side = sides.shape[0], sides.T.tocsr()
     shared = by_side.indptr[:-1][np.diff(by_side.indptr) == 2]
     a, b = by_side.indices[shared], by_side.indices[shared + 1]
     turn = by_side.data[shared] == by_side.data[shared + 1]
     # Node 2i is simplex i as it stands, and node 2i + 1 its reverse.
     sheets = joined(np.r_[2 * a, 2 * a + 1], np.r_[2 * b + turn, 2 * b + ~turn], 2 * count)
     kept, reverse = sheets[0::2], sheets[1::2]
-    if (one_sided := np.flatnonzero(kept == reverse)).size:
+    part = np.unique(np.minimum(kept, reverse), return_inverse=True)[1]
+    return np.where(kept < reverse, 1, -1), part, np.flatnonzero(kept == reverse)
+
+
+def _two_sided_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> tuple[Array, Array]:
+    signs, part, one_sided = agreeing_signs(mesh.complex.d(k - 1)[simplices])
+    if one_sided.size:
         raise MeshError(
             f"{what} is one-sided, like a Möbius strip, in the part that holds "
-            f"{place(corners[one_sided[0]].mean(axis=0))}, so it has no orientation. Cut it open."
+            f"{mesh.place(k, simplices[one_sided[0]])}, so it has no orientation. Cut it open."
         )
-    signs = np.where(kept < reverse, 1, -1)
-    part = np.unique(np.minimum(kept, reverse), return_inverse=True)[1]
-    parts = sparse.csr_array((signs, (part, np.arange(count))))
+    return signs, part
+
+
+def _coherent_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> Array:
+    """The agreeing signs that geometry picks out.
+
+    A closed hypersurface gets its outward normal. On any other connected part, the largest
+    component of the total normal (or, in higher codimension, of the total tangent) is positive.
+    """
+    signs, part = _two_sided_signs(mesh, k, simplices, what)
+    sides, corners = mesh.complex.d(k - 1)[simplices], mesh.corners(k, simplices)
+    parts = sparse.csr_array((signs, (part, np.arange(len(corners)))))
 
     directions, space = geometry.multivectors(corners), corners.shape[2]
     if corners.shape[1] != space:
         return np.asarray(signs * leading_signs(parts @ directions)[part])
     normals, centres = directions @ geometry.flux_components(space).T, corners.mean(axis=1)
+    if mesh.is_periodic and k:
+        centres += _shifts_together(sides, corners)
     enclosed = parts @ np.einsum("ni,ni->n", normals, centres - centres.mean(axis=0))
     is_open = abs(parts @ sides).sum(axis=1) > 0
+    # A wall across a periodic mesh has no rim, and yet encloses nothing.
+    is_open |= geometry.norms(parts @ normals) > 1e-6 * (abs(parts) @ geometry.norms(normals))
     outward = np.where(enclosed < 0, -1, 1)
     return np.asarray(signs * np.where(is_open, leading_signs(parts @ normals), outward)[part])
+
+
+def _shifts_together(sides: Sparse, corners: Array) -> Array:
+    """A translation of each simplex, which joins the pieces that a seam has set apart."""
+    from scipy.sparse.linalg import lsqr
+
+    count, width, space = corners.shape
+    # Sides are numbered lexicographically, in the complex as in each simplex.
+    middles = corners[:, subsets(width, width - 1)].mean(axis=2).reshape(-1, space)
+    numbers = sides.sorted_indices().indices
+    slots = np.argsort(numbers)
+    shared = np.flatnonzero(np.diff(numbers[slots]) == 0)
+    a, b = slots[shared], slots[shared + 1]
+    gaps = middles[a] - middles[b]
+    apart = gaps.any(axis=1)
+    piece = joined(a[~apart] // width, b[~apart] // width, count)
+    ends = piece[np.column_stack([a, b])[apart] // width]
+    difference = table_matrix(ends, np.array([-1.0, 1.0]), piece.max() + 1)
+    return np.asarray(np.column_stack([lsqr(difference, x)[0] for x in gaps[apart].T])[piece])
+
+
+def parities(rows: Array) -> Array:
+    """For each row, the sign of the permutation that sorts it."""
+    i, j = subsets(rows.shape[1], 2).T
+    return np.where((rows[:, i] > rows[:, j]).sum(axis=1) % 2, -1, 1)
 
 
 def leading_signs(vectors: Array) -> Array:

@@ -37,17 +37,17 @@ def points_and_cells(points: ArrayLike, cells: ArrayLike) -> tuple[Array, Array]
             f"{points.shape[1]}. Use segments, triangles or tetrahedra, with one row for each."
         )
     cells = cells.astype(np.int64, copy=False)
-    _refuse(
+    refuse(
         ((cells < 0) | (cells >= len(points))).any(axis=1),
         cells,
         f"has a vertex that does not exist. The points are numbered from 0 to {len(points) - 1}",
     )
-    _refuse(
+    refuse(
         ~np.isfinite(points).all(axis=1)[cells].all(axis=1),
         cells,
         "has a vertex whose coordinates are not finite. Correct that point",
     )
-    _refuse(
+    refuse(
         (np.diff(np.sort(cells, axis=1), axis=1) == 0).any(axis=1),
         cells,
         "repeats a vertex. Remove the cell, or mesh again",
@@ -55,12 +55,22 @@ def points_and_cells(points: ArrayLike, cells: ArrayLike) -> tuple[Array, Array]
     return points, cells
 
 
+def cells_alone(cells: ArrayLike) -> tuple[Array, Array]:
+    """As `points_and_cells`, with a point at the origin for each vertex number."""
+    try:
+        rows = np.asarray(cells)
+        points = np.zeros((max(int(rows.max(initial=0)), 0) + 1, rows.shape[-1] - 1))
+    except (TypeError, ValueError, IndexError, OverflowError):
+        points = np.zeros((0, 0))  # the checks below name the fault
+    return points_and_cells(points, cells)
+
+
 def refuse_repeated_cells(cells: Array, complex: SimplicialComplex) -> None:
     """A repeated cell would enclose a cavity of no volume."""
     if complex.sizes[-1] < len(cells):
         first, position = distinct_rows(np.sort(cells, axis=1))
         repeated = first[position] != np.arange(len(cells))
-        _refuse(repeated, cells, "has the same vertices as an earlier cell. Remove one of the two")
+        refuse(repeated, cells, "has the same vertices as an earlier cell. Remove one of the two")
 
 
 def refuse_flat_cells(mesh: "Mesh") -> None:
@@ -72,10 +82,11 @@ def refuse_flat_cells(mesh: "Mesh") -> None:
         flat[block] = mesh.volumes()[block] <= 1e-14 * edges.prod(axis=1)
     if flat.any():
         centre = mesh.place(mesh.dim, flat.argmax())
-        _refuse(flat, mesh.cells, f"is flat: it has no volume, at {centre}. Mesh again there")
+        refuse(flat, mesh.cells, f"is flat: it has no volume, at {centre}. Mesh again there")
 
 
-def _refuse(faulty: ArrayLike, cells: Array, fault: str) -> None:
+def refuse(faulty: ArrayLike, cells: Array, fault: str) -> None:
+    """Raise an error that names the first cell of a mask, if it has any."""
     if (numbers := np.flatnonzero(faulty)).size:
         others = f" ({counted(len(numbers), 'cell')} in all)" if len(numbers) > 1 else ""
         raise MeshError(
