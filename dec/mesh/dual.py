@@ -57,11 +57,13 @@ class Dual:
             corners = self.mesh.corners(n, block)
             corners = corners - corners[:, :1]  # so that no digits go to the cell's position
             centres = [self._of_faces(corners, j) for j in range(k, n + 1)]
-            pieces = np.concatenate(centres, axis=1)[:, flags]
-            steps, towards = np.diff(pieces, axis=2), corners[:, added] - pieces[:, :, :-1]
-            signs = np.sign(np.einsum("nfji,nfji->nfj", steps, towards)).prod(axis=2)
-            measures = geometry.measures(pieces.reshape(signs.size, n - k + 1, space))
-            shares[block] = (signs.ravel() * measures).reshape(*shares[block].shape, -1).sum(axis=2)
+            # The axes are space, step, flag and cell: NumPy is quick along a long last axis.
+            pieces = np.concatenate(centres, axis=1).T.take(flags.T, axis=1)
+            towards = corners.T.take(added.T, axis=1) - pieces[:, :-1]
+            signs = np.sign((np.diff(pieces, axis=1) * towards).sum(axis=0)).prod(axis=0)
+            measures = geometry.measures(pieces.reshape(space, n - k + 1, signs.size).T)
+            signed = (signs.ravel() * measures).reshape(len(shares.T), -1, len(corners))
+            shares[block] = signed.sum(axis=1).T
         return shares
 
     def _of_faces(self, corners: Array, k: int) -> Array:

@@ -81,6 +81,15 @@ def circumcentres(corners: Array) -> Array:
     return np.asarray(corners[:, 0] + centres)
 
 
+def dihedral_angles(corners: Array) -> Array:
+    """The angle of each k-simplex at each of its (k - 2)-faces, in lexicographic order."""
+    rest = inverses(jacobians(corners))
+    normals = np.concatenate([-rest.sum(axis=1, keepdims=True), rest], axis=1)
+    normals /= norms(normals)[:, :, None]
+    i, j = subsets(corners.shape[1], 2)[::-1].T  # the corners that each face lacks
+    return np.asarray(np.arccos(-(normals[:, i] * normals[:, j]).sum(axis=2).clip(-1, 1)))
+
+
 def quality(corners: Array) -> Array:
     """Measure over that of the regular simplex with the same mean squared edge: from 0 to 1."""
     k = corners.shape[1] - 1

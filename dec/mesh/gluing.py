@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.arrays import Array, distinct_rows, mask_of, subsets, table_matrix
-from dec.errors import DataError, MeshError, place
+from dec.errors import DataError, MeshError, place, warn
 from dec.graphs import joined
 from dec.mesh import geometry
 
@@ -36,6 +36,12 @@ def glued(mesh: "Mesh", given: ArrayLike | None) -> "Mesh":
         _refuse_coarse(mesh, n, np.flatnonzero(first[position] != np.arange(len(cells))))
     image = result.complex.index(vertices[mesh.complex.simplices(n - 1)])
     _check_seam(mesh, result, image, mask_of(pairs, size))
+    if n > 1 and (tips := _slit_tips(result)).size:
+        warn(
+            f"the glued sides match only in part: a slit stays open from "
+            f"{result.place(n - 2, tips[0])}, and no field passes through it. Unless that is "
+            "meant, mesh both sides alike and pair every point of them."
+        )
     result._name(mesh.regions, {name: image[facets] for name, facets in mesh.patches.items()})
     return result
 
@@ -116,6 +122,17 @@ def _check_seam(mesh: "Mesh", result: "Mesh", image: Array, paired: Array) -> No
                 "which reverses the orientation of space. Glue by translations or rotations, or "
                 "build a one-sided space with Mesh.from_edge_lengths."
             )
+
+
+def _slit_tips(mesh: "Mesh") -> Array:
+    """The (n - 2)-simplices where the seam meets the boundary, yet the cells make a full turn."""
+    K, n = mesh.complex, mesh.dim
+    is_glued = np.bincount(mesh.vertex_numbers) > 1
+    ends = K.closure(n - 1, mesh.boundary_facets)[n - 2] & is_glued[K.simplices(n - 2)].all(axis=1)
+    cells = np.flatnonzero(ends[K.cell_faces(n - 2)].any(axis=1))
+    angles = geometry.dihedral_angles(mesh.corners(n, cells))
+    turns = np.bincount(K.cell_faces(n - 2)[cells].ravel(), angles.ravel(), len(ends)) / (2 * np.pi)
+    return np.flatnonzero(ends & (abs(turns - 1) < _TOLERANCE))
 
 
 def _congruent(points: Array, a: Array, b: Array) -> Array:

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from dec.arrays import Array, Sparse, subsets, table_matrix
 from dec.errors import MeshError
@@ -61,25 +60,29 @@ def _two_sided_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> tuple
 def _coherent_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> Array:
     """The agreeing signs that geometry picks out.
 
-    A closed hypersurface gets its outward normal. On any other connected part, the largest
-    component of the total normal (or, in higher codimension, of the total tangent) is positive.
+    On an open connected part, the largest component of the total normal (or, in higher
+    codimension, of the total tangent) is positive. On a closed one, that of the cone over it is:
+    a hypersurface gets its outward normal, and a loop in the xy-plane runs anticlockwise.
     """
     signs, part = _two_sided_signs(mesh, k, simplices, what)
     sides, corners = mesh.complex.d(k - 1)[simplices], mesh.corners(k, simplices)
-    parts = sparse.csr_array((signs, (part, np.arange(len(corners)))))
+    parts = table_matrix(part[:, None], signs[:, None], part.max(initial=-1) + 1).T
 
     directions, space = geometry.multivectors(corners), corners.shape[2]
-    if corners.shape[1] != space:
-        return np.asarray(signs * leading_signs(parts @ directions)[part])
-    normals, centres = directions @ geometry.flux_components(space).T, corners.mean(axis=1)
-    if mesh.is_periodic and k:
-        centres += _shifts_together(sides, corners)
-    enclosed = parts @ np.einsum("ni,ni->n", normals, centres - centres.mean(axis=0))
+    if k + 1 == space:
+        directions = directions @ geometry.flux_components(space).T
+    total = parts @ directions
     is_open = abs(parts @ sides).sum(axis=1) > 0
     # A wall across a periodic mesh has no rim, and yet encloses nothing.
-    is_open |= geometry.norms(parts @ normals) > 1e-6 * (abs(parts) @ geometry.norms(normals))
-    outward = np.where(enclosed < 0, -1, 1)
-    return np.asarray(signs * np.where(is_open, leading_signs(parts @ normals), outward)[part])
+    is_open |= geometry.norms(total) > 1e-6 * (abs(parts) @ geometry.norms(directions))
+    if is_open.all():
+        return np.asarray(signs * leading_signs(total)[part])
+
+    if mesh.is_periodic:
+        corners = corners + _shifts_together(sides, corners)[:, None]
+    apex = np.broadcast_to(corners.mean(axis=(0, 1)), corners[:, :1].shape)
+    cones = parts @ geometry.multivectors(np.concatenate([apex, corners], axis=1))
+    return np.asarray(signs * np.where(is_open, leading_signs(total), leading_signs(cones))[part])
 
 
 def _shifts_together(sides: Sparse, corners: Array) -> Array:

@@ -34,10 +34,9 @@ def refined(mesh: "Mesh", times: int) -> "Mesh":
         return mesh
     n = mesh.dim
     count = len(mesh.cells) * 2.0 ** min(n * int(times), 900)
-    # The peak comes while the complex numbers the 2^(n + 1) faces of each cell.
-    require_memory(
-        count * 24 * 2 ** (n + 1), f"a refined mesh of {count:.3g} cells", "Refine fewer times."
-    )
+    # Measured bytes at the peak, while the complex numbers the 2^(n + 1) faces of each cell.
+    size = count * (80 * (n + 1) + 12 * 2 ** (n + 1))
+    require_memory(size, f"a refined mesh of {count:.3g} cells", "Refine fewer times.")
     for _ in range(times):
         mesh = _halved(mesh)
     return mesh
