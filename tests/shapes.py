@@ -47,18 +47,9 @@ def block(dim, handles=0, cavities=0):
 
 def ring(cuts, dim=3):
     """1 < r < 2 and, in 3D, 0 < z < 1. Patches: inner, outer, and section where y = 0 < x."""
-    shape = (cuts, 12 * cuts, cuts)[:dim]
-    box = dec.meshes.box(shape)
-    grid = np.rint(box.points * shape).astype(int)
-    grid[:, 1] %= shape[1]
-    grid, glued = np.unique(grid, axis=0, return_inverse=True)
-    points = grid / shape
-    r, angle = 1 + points[:, 0], 2 * np.pi * points[:, 1]
-    points[:, :2] = np.column_stack([r * np.cos(angle), r * np.sin(angle)])
-    facets = glued.ravel()[box.complex.simplices(dim - 1)]
-    names = {"inner": "x0", "outer": "x1", "section": "y0"}
-    patches = {name: facets[box.patches[side]] for name, side in names.items()}
-    return dec.Mesh(points, glued.ravel()[box.cells], patches=patches)
+    mesh = dec.meshes.ring(cuts, dim=dim)
+    patches = {name: mesh.patches[name] for name in ("inner", "outer", "section")}
+    return dec.Mesh(mesh.points, mesh.cells, patches=patches)
 
 
 def shell(cuts):
