@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Callable
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from dec.forms.quadrature import highest_degree, product_degree
 COORDINATES = ("x", "y", "z", "w")
 MAX_LENGTH = 20_000
 MAX_DEPTH = 200
+
+Result = TypeVar("Result")
 
 
 class Formula(NamedTuple):
@@ -77,9 +79,14 @@ _SPELLINGS = str.maketrans(
 
 def parse(text: str, space: int) -> Formula:
     """The formula that a string stands for, in a space of the given dimension."""
+    return translated(text, lambda tree: _translate(tree, space, 0))
+
+
+def translated(text: str, translate: Callable[[ast.expr], Result]) -> Result:
+    """`translate` of a formula's syntax tree. Any fault is reported with the formula."""
     shown = repr(text if len(text) <= 80 else text[:77] + "...")
     try:
-        return _translate(_tree(text), space, 0)
+        return translate(_tree(text))
     except DataError as error:
         raise DataError(f"in the formula {shown}, {error}") from None
 
