@@ -1,0 +1,138 @@
+"""Curl–div problems whose solution is known, since their data are derived from it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from dec import DataError, DeRham, Mesh
+from dec.arrays import Array
+from dec.errors import place
+from dec.forms import formulas
+from dec.mesh.mesh import Facets
+from schemes.problem import CurlDiv
+from topology import homology
+
+
+class Manufactured(CurlDiv):
+    """A problem with its solution: `exact` is a list of SymPy expressions."""
+
+    exact: list[Any]
+
+
+def manufactured(
+    mesh: Mesh, field: Any, material: Any = 1, tangential: Facets = None
+) -> Manufactured:
+    """The problem whose solution is `field`: formulas, SymPy expressions or a symbolic 1-form.
+
+    u × n is given on the `tangential` part of the boundary (True, or patch names), and
+    (material u)·n on the rest. The holes get the circulations of u. The material is a scalar or a
+    tensor, written like the field. Neither may jump inside the mesh.
+    """
+    from dec import symbolic
+    from dec.symbolic.expressions import entries
+
+    CurlDiv(mesh)  # refuses what is no domain
+    if isinstance(material, Mapping) or isinstance(field, Mapping):
+        raise DataError(
+            "a field or a material by region would need sources on the interfaces, which a "
+            "curl–div problem does not have. Give one formula for the whole mesh."
+        )
+    if isinstance(tangential, Mapping):
+        raise DataError("the tangential data are derived. Give True, or the names of patches.")
+    n, X = mesh.dim, symbolic.coordinates(mesh.dim)
+    if isinstance(field, symbolic.SymbolicForm):
+        if (field.degree, field.coordinates) != (1, X):
+            raise DataError(
+                f"the field must be a 1-form in {X}, not a {field.degree}-form in "
+                f"{field.coordinates}."
+            )
+        field = field.as_field()
+    u = entries(field, n, X, "the field")
+    flux = _times(material, u, X)
+    for name, vector in ("the field", u), ("the material", flux):
+        _refuse_jumps(mesh, name, vector)
+
+    along = mesh.facets(tangential)
+    across = np.setdiff1d(mesh.boundary_facets, along)
+    if len(along) and len(across):
+        mesh = mesh.with_groups(patches={"tangential part": along, "normal part": across})
+        traces: dict[str, Any] = {
+            "tangential": {"tangential part": u},
+            "normal": {"normal part": flux},
+        }
+    else:
+        traces = {"tangential": u} if len(along) else {"normal": flux}
+    cycles = homology(mesh, along).cycles(1)
+    interpolant = DeRham(mesh).interpolate(1, u)
+    problem = Manufactured(
+        mesh,
+        curl=_source(symbolic.from_field(1, u, n)),
+        div=_source(symbolic.from_field(n - 1, flux, n, "div")),
+        material=material,
+        circulations=[(cycle, interpolant.integrate(cycle)) for cycle in cycles],
+        **traces,
+    )
+    problem.exact = u
+    return problem
+
+
+def _times(material: Any, u: list[Any], X: tuple[Any, ...]) -> list[Any]:
+    from dec.symbolic.expressions import entries, expression
+
+    rows = material.tolist() if hasattr(material, "tolist") else material
+    if not isinstance(rows, list | tuple):
+        return [expression(rows, X) * component for component in u]
+    if len(rows) != len(u) or not all(isinstance(row, list | tuple | np.ndarray) for row in rows):
+        raise DataError(f"the material must be a scalar or a {len(u)} × {len(u)} tensor.")
+    return [np.dot(entries(row, len(u), X, "a row of the material"), u) for row in rows]
+
+
+def _source(form: Any) -> Any:
+    """The field of d(form), for a form with no jumps."""
+    import sympy
+
+    from dec.symbolic import SymbolicForm
+    from dec.symbolic.expressions import vanishes
+
+    X, k = form.coordinates, form.degree + 1
+    parts = {K: f.replace(sympy.DiracDelta, lambda *_: 0) for K, f in form.d().components.items()}
+    # A zero in disguise would evaluate to rounding noise, which no boundary data can balance.
+    return SymbolicForm(k, X, {K: f for K, f in parts.items() if not vanishes(f, X)}).as_field()
+
+
+def _refuse_jumps(mesh: Mesh, name: str, vector: list[Any]) -> None:
+    """Seek a jump by bisection, on the way from each cell through a facet into the next."""
+    import sympy
+
+    steps = (sympy.Piecewise, sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling, sympy.Mod)
+    if not any(f.has(*steps, sympy.atan2, sympy.atan, sympy.Abs) for f in vector):
+        return
+    parts = [formulas.from_sympy(f, mesh.dim) for f in vector]
+    sides = mesh.complex.boundary(mesh.dim)
+    inner = np.flatnonzero(np.diff(sides.indptr) == 2)
+    middle = mesh.centres(mesh.dim - 1)[inner]
+    back, forth = mesh.centres()[sides[inner].indices.reshape(-1, 2).T] - middle
+
+    def at(t: Array) -> Array:
+        return np.asarray(middle + abs(t)[:, None] * np.where(t[:, None] < 0, back, forth))
+
+    def values(t: Array) -> Array:
+        points = at(t)
+        with np.errstate(all="ignore"):
+            return np.array([np.broadcast_to(part.evaluate(points), len(t)) for part in parts])
+
+    # The ends are uneven, so that no sample falls on the facet, where a quotient may be 0 / 0.
+    t, width = np.full(len(inner), -1.0), 1.9
+    low, high = values(t), values(t + width)
+    size = np.maximum(abs(low), abs(high)).max(initial=0)
+    for _ in range(32):
+        width /= 2
+        mid = values(t + width)
+        onward = abs(high - mid).max(axis=0) > abs(mid - low).max(axis=0)
+        t, low, high = t + width * onward, np.where(onward, mid, low), np.where(onward, high, mid)
+    if (jumps := np.flatnonzero(abs(high - low).max(axis=0) > 1e-4 * size)).size:
+        raise DataError(
+            f"{name} jumps at {place(at(t)[jumps[0]])}, and derivatives miss the source that a "
+            "jump stands for. Make it continuous in the mesh, or give CurlDiv the data yourself."
+        )
