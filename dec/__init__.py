@@ -1,5 +1,8 @@
 """Discrete exterior calculus: complexes, meshes, Whitney forms, and the plugin registry."""
 
+from importlib import import_module
+from types import ModuleType
+
 from dec import meshes, plugins
 from dec.algebra import Chain, Cochain, CochainComplex, SimplicialComplex
 from dec.errors import DataError, Error, MeshError, MeshWarning, SolverError
@@ -27,3 +30,9 @@ __all__ = [
     "read",
     "write",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name != "symbolic":  # which loads SymPy, and so waits until it is asked for
+        raise AttributeError(f"module 'dec' has no attribute {name!r}")
+    return import_module("dec.symbolic")

@@ -14,6 +14,9 @@ from scipy import sparse
 Array: TypeAlias = NDArray[Any]
 Sparse: TypeAlias = sparse.csr_array
 
+BLOCK = 2**18
+"""So many numbers stay in cache."""
+
 
 def frozen(array: Array) -> Array:
     """The array itself, made read-only."""
@@ -73,7 +76,7 @@ def distinct_rows(rows: Array) -> tuple[Array, Array]:
 
 def blocks(count: int, cost: int = 1) -> Iterator[slice]:
     """Slices of range(count), short enough that `cost` numbers for each item stay in cache."""
-    step = max(1, 2**18 // max(cost, 1))
+    step = max(1, BLOCK // max(cost, 1))
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
@@ -90,3 +93,11 @@ def subsets_less_one(n: int, k: int) -> Array:
     row = {subset: i for i, subset in enumerate(combinations(range(n), k - 1))}
     table = [[row[s[:j] + s[j + 1 :]] for j in range(k)] for s in combinations(range(n), k)]
     return frozen(np.array(table, np.intp).reshape(-1, k))
+
+
+@cache
+def faces_within(n: int, m: int, k: int) -> Array:
+    """For each m-face of the n-simplex, the numbers of its k-faces. Both go lexicographically."""
+    number = {face: i for i, face in enumerate(combinations(range(n + 1), k + 1))}
+    faces = combinations(range(n + 1), m + 1)
+    return frozen(np.array([[number[s] for s in combinations(f, k + 1)] for f in faces], np.intp))

@@ -4,15 +4,13 @@ Equation numbers are those of Valli's slides, Divergence-free or curl-free finit
 solving the curl-div system.
 """
 
-from dec import DeRham, plugins
-from dec.forms.materials import inverse
-from schemes.compatibility import compatible
-from schemes.loads import load
-from schemes.periods import Holes
-from schemes.potentials import lift
+from collections.abc import Sequence
+
+from dec import plugins
+from schemes.discretisation import Discretisation
 from schemes.problem import CurlDiv
 from schemes.solution import Solution
-from topology.projection import Projection
+from topology.hodge.projection import Settings
 
 
 @plugins.register("scheme", "alonso-valli")
@@ -20,6 +18,7 @@ def alonso_valli(
     problem: CurlDiv,
     order: int = 1,
     *,
+    family: str | Sequence[str] = "trimmed",
     solver: str = "auto",
     tolerance: float | None = None,
     max_steps: int = 1000,
@@ -34,24 +33,6 @@ def alonso_valli(
     `tolerance` bounds the solver's estimate of the relative error in the energy norm. By default
     it is 1e-10, and yields as far as 1e-6 where rounding leaves no choice.
     """
-    (strong, weak), weight = problem.equations, problem.material_field
-    if not len(weak.facets):
-        strong, weak, weight = weak, strong, inverse(weight)
-    V, k = DeRham(problem.mesh, order, conforming=strong.name), strong.degree
-
-    data = compatible(problem)
-    holes = Holes(strong, weak, data)
-    project = Projection(V, k, weight, strong.pair, solver, tolerance, max_steps)
-
-    source, trace, _ = data[strong.name]
-    F = load(weak, data[weak.name], strong)
-    ω = project(holes.fix(lift(strong.pair, k, source, trace), project, F), F)
-
-    missed = abs(V.d(k) @ ω - source).max() / ((abs(V.d(k)) @ abs(ω)).max() or 1)
-    details = {
-        "residuals": {strong.name: float(missed), weak.name: project.residual},
-        "defects": {name: part.defect for name, part in data.items()},
-        **holes.measure(ω, project),
-        "solver": {"name": solver, "tolerance": project.tolerance, "steps": project.steps},
-    }
-    return Solution(problem, V.form(k, ω), energy=ω @ (project.mass @ ω) / 2, details=details)
+    conforming, settings = problem.cycles.first.name, Settings(solver, tolerance, max_steps)
+    discrete = Discretisation(problem, conforming, order, family, settings)
+    return discrete.solution(discrete.corrected(discrete.swept()))

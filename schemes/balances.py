@@ -6,21 +6,21 @@ from dec import DataError
 from dec.arrays import mask_of, ratio
 from dec.forms.interpolation import merged
 from dec.mesh import geometry
-from schemes.equations import Data, Equation
+from schemes.equations import Data, Equation, Half
 
 MAX_IMBALANCE = 0.05
 _CORNER = np.radians(55)
 """A sharper turn between facets is a corner of the model. Gmsh's coarsest circle turns by 51°."""
 
 
-def balanced(equation: Equation, noise: float, max_defect: float | None) -> Data:
+def balanced(half: Half, noise: float, max_defect: float | None) -> Data:
     """Data whose source sums to its trace, in each component that Γ encloses.
 
     Every value changes in proportion to its size, so none appears where there was none. A field ω
     as small as `noise` counts as zero.
     """
-    mesh, n, K = equation.mesh, equation.mesh.dim, equation.mesh.complex
-    sources, traces = equation.interpolants
+    equation, mesh, n, K = half.equation, half.mesh, half.mesh.dim, half.mesh.complex
+    sources, traces = half.integrals
     source, trace = merged(sources, K.size(n)), merged(traces, K.size(n - 1))
 
     facets, of_cell = mesh.boundary_facets, mesh.vertex_components[K.cell_faces(0)[:, 0]]

@@ -9,33 +9,81 @@ from dataclasses import replace
 
 import numpy as np
 
+from dec import DataError
 from dec.errors import warn
 from dec.forms.fields import Field
+from dec.forms.interpolation import merged
 from schemes.balances import balanced
-from schemes.currents import conserved
-from schemes.equations import Data, Equation
+from schemes.currents import MAX_LEAK, conserved
+from schemes.equations import Data, Equation, Half
 from schemes.problem import CurlDiv
 
 NOTICEABLE = 0.02
 
 
-def compatible(problem: CurlDiv) -> dict[str, Data]:
-    """The data of each half, interpolated and projected."""
-    noise = _noise_levels(problem)
-    return {e.name: _compatible(e, noise[e.name], problem.max_defect) for e in problem.equations}
-
-
-def _compatible(equation: Equation, noise: float, max_defect: float | None) -> Data:
-    K, k = equation.mesh.complex, equation.degree
+def compatible(problem: CurlDiv, half: Half) -> Data:
+    """The data of one half, interpolated and projected."""
+    equation, V, k = half.equation, half.space, half.degree
     if equation.is_homogeneous:
-        return Data(np.zeros(K.size(k + 1)), np.zeros(K.size(k)), 0.0)
-    data = (balanced if k + 1 == K.dim else conserved)(equation, noise, max_defect)
-    if data.defect > max(NOTICEABLE, max_defect or 0):
+        return Data(np.zeros(V.basis(k + 1).size), np.zeros(V.basis(k).size), 0.0)
+    noise = _noise_levels(problem)[equation.name]
+    if V.order > 1:
+        noise = max(noise, _unresolved(equation, noise))
+    data = (balanced if k + 1 == V.dim else conserved)(half, noise, problem.max_defect)
+    if V.order > 1:
+        data = _with_bubbles(half, data, noise, problem.max_defect)
+    if data.defect > max(NOTICEABLE, problem.max_defect or 0):
         warn(
             f"{data.defect:.1%} of {equation.data_name} was incompatible and is "
             "projected away. If the data is right, refine the mesh where it is curved."
         )
     return data
+
+
+def _with_bubbles(half: Half, lowest: Data, noise: float, max_defect: float | None) -> Data:
+    """Compatible integrals, with the coefficients that a higher order adds to them.
+
+    Those need no solve. A closed source has no primitives in it, none of it flows where it was
+    given as zero, and on Γ it is the derivative of the trace.
+    """
+    equation, mesh, V, k = half.equation, half.mesh, half.space.unconstrained, half.degree
+    source, trace = (
+        merged(parts, V.size(j)) for parts, j in zip(half.parts, (k + 1, k), strict=True)
+    )
+    source[: len(lowest.source)], trace[: len(lowest.trace)] = lowest.source, lowest.trace
+    closed, is_bubble = source.copy(), np.arange(len(source)) >= len(lowest.source)
+    closed[V.basis(k + 1).part("primitive")] = 0
+    for piece, (numbers, _) in zip(equation.source.pieces, half.parts[0], strict=True):
+        closed[numbers[is_bubble[numbers] & piece.is_zero]] = 0
+    closed = np.where(is_bubble & half.space.pair.mask(k + 1), V.d(k) @ trace, closed)
+    if np.array_equal(closed, source):
+        return Data(source, trace, lowest.defect)
+
+    lost, size = (V.form(k + 1, values).error(0) for values in (source - closed, source))
+    typical = max(noise, _typical(equation.trace)) / mesh.thickness * np.sqrt(mesh.volumes().sum())
+    defect = lost / max(size, typical)
+    if defect > (MAX_LEAK if max_defect is None else max_defect):
+        raise DataError(
+            f"{defect:.0%} of {equation.data_name} is not conserved within single cells, where "
+            "curl must have no divergence, and must match tangential on the boundary. Correct the "
+            "data or, if it is only rough, refine the mesh or raise max_defect."
+        )
+    return Data(closed, trace, float(np.hypot(lowest.defect, defect)))
+
+
+def _unresolved(equation: Equation, noise: float) -> float:
+    """Half the size of the weakest piece of data, spread over the mesh.
+
+    At a high order cells may be so large that the integrals over them cancel. What quadrature
+    leaves of those is then judged beside this.
+    """
+    mesh, sizes = equation.mesh, []
+    for field, unit in (equation.source, mesh.thickness), (equation.trace, 1):
+        total = mesh.volumes(field.dim, field.members).sum()
+        for piece in field.pieces:
+            share = mesh.volumes(field.dim, piece.members).sum() / total
+            sizes.append(unit * share * _typical(replace(field, pieces=(piece,))))
+    return float(min((size for size in sizes if size > noise), default=0) / 2)
 
 
 def _noise_levels(problem: CurlDiv) -> dict[str, float]:

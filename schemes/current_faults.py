@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from dec import DataError
+from dec import DataError, DeRham
 from dec.arrays import Array
 from dec.forms.fields import Piece
-from dec.forms.interpolation import integrals, merged
+from dec.forms.interpolation import interpolant, merged
 from dec.forms.quadrature import SMOOTH
 from schemes.constraints import nearest
-from schemes.equations import Equation
+from schemes.equations import Equation, Half
 from topology.descriptions import describe
 
 
@@ -33,7 +33,7 @@ def refuse_divergence(
         return
     # A current that jumps inside cells seems to have a divergence, but another rule sees another.
     if piece.degree is None:
-        finer = integrals(equation.proxy(2), 3, replace(piece, degree=SMOOTH + 2))[1]
+        finer = interpolant(DeRham(mesh).basis(2), 3, replace(piece, degree=SMOOTH + 2))[1]
         if defect < 2 * lost(finer - fluxes):
             return
     net = outflow @ fluxes
@@ -48,14 +48,14 @@ def refuse_divergence(
     )
 
 
-def worst_leak(equation: Equation) -> str:
+def worst_leak(half: Half) -> str:
     """The message for the condition that the most current breaks."""
-    return max(_leaks(equation))[1]
+    return max(_leaks(half))[1]
 
 
-def _leaks(equation: Equation) -> Iterator[tuple[float, str]]:
-    mesh, K, Γ = equation.mesh, equation.mesh.complex, equation.facets
-    sources, traces = equation.interpolants
+def _leaks(half: Half) -> Iterator[tuple[float, str]]:
+    equation, mesh, K, Γ = half.equation, half.mesh, half.mesh.complex, half.equation.facets
+    sources, traces = half.integrals
     current, circulation = merged(sources, K.size(2)), K.d(1) @ merged(traces, K.size(1))
 
     def compare(faces: Array, one: Array, other: Array) -> tuple[float, float, str]:

@@ -13,11 +13,11 @@ from scipy import sparse
 from dec import DataError
 from dec.algebra.chains import stack
 from dec.arrays import Array, Sparse, ratio, table_matrix
-from dec.forms.interpolation import Integrals
+from dec.forms.interpolation import Part
 from dec.graphs import components
 from schemes.constraints import lumped_mass, nearest
 from schemes.current_faults import refuse_divergence, worst_leak
-from schemes.equations import Data, Equation
+from schemes.equations import Data, Equation, Half
 
 # The shares of a current that may be projected away. Facets explain a large leak from a coarse
 # coil, but only one that changes sign from facet to facet. They explain no divergence of a formula.
@@ -35,16 +35,16 @@ class _Flow(NamedTuple):
     density: float
 
 
-def conserved(equation: Equation, noise: float, max_defect: float | None) -> Data:
+def conserved(half: Half, noise: float, max_defect: float | None) -> Data:
     """The nearest conserved current that stays in the cells and facets where the given one flows.
 
     A field u as small as `noise` counts as zero.
     """
-    mesh, faces = equation.mesh, equation.mesh.complex.size(2)
+    equation, mesh, faces = half.equation, half.mesh, half.mesh.complex.size(2)
     mass = np.concatenate(
         [lumped_mass(mesh, 2), lumped_mass(mesh, 1, equation.facets) / mesh.thickness]
     )
-    flows = _flows(equation, mass)
+    flows = _flows(half, mass)
     faint = max(noise / mesh.thickness, *(1e-7 * flow.density for flow in flows))
     given, freedom = _combined(flows, mass, faint)
     outflow, periods = _conservation_laws(equation)
@@ -69,15 +69,20 @@ def conserved(equation: Equation, noise: float, max_defect: float | None) -> Dat
         leak, crossing = (conductor == i) * (outflow @ given), abs(periods @ given).sum()
         if defects[i] > limit(MAX_LEAK) or _steadiness(equation, leak, crossing) > _STEADY:
             share = f"{defects[i]:.0%} of a current is at fault, more than max_defect allows"
-            raise DataError(f"{worst_leak(equation)} ({share}.)")
+            raise DataError(f"{worst_leak(half)} ({share}.)")
     return Data(values[:faces], values[faces:], defect)
 
 
-def _flows(equation: Equation, mass: Array) -> list[_Flow]:
+def _flows(half: Half, mass: Array) -> list[_Flow]:
     """The pieces of the source, and then those of the trace. A sheet is as thick as the domain."""
-    mesh, K, (sources, traces) = equation.mesh, equation.mesh.complex, equation.interpolants
+    equation, mesh, K, (sources, traces) = (
+        half.equation,
+        half.mesh,
+        half.mesh.complex,
+        half.integrals,
+    )
 
-    def flow(k: int, members: Array, part: Integrals, nodes: Array, first_arc: int) -> _Flow:
+    def flow(k: int, members: Array, part: Part, nodes: Array, first_arc: int) -> _Flow:
         arcs, values = first_arc + part[0], part[1]
         volume = mesh.volumes(k, members).sum() * mesh.thickness ** (3 - k)
         density = float(np.sqrt(mass[arcs] @ values**2 / volume))

@@ -1,14 +1,16 @@
 """The two halves of the curl–div problem, which are one equation in two degrees."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from dec import Mesh
+import numpy as np
+
+from dec import DeRham, Mesh
 from dec.algebra.pairs import Pair
 from dec.arrays import Array
 from dec.forms.fields import Field
-from dec.forms.interpolation import Integrals, integrals
-from dec.forms.proxies import Proxy
+from dec.forms.interpolation import Part, interpolant
 from schemes.conditions import Periods, parse
 from topology import Homology, homology
 
@@ -51,19 +53,34 @@ class Equation:
         """The homology relative to Γ. Its cycles carry the periods of ω."""
         return homology(self.mesh, self.facets)
 
-    def proxy(self, k: int) -> Proxy:
-        return Proxy(self.mesh, k, self.name)
+
+class Half:
+    """An equation in finite elements. Its space has the facets Γ as its essential part."""
+
+    def __init__(self, equation: Equation, order: int, family: str | Sequence[str]) -> None:
+        self.equation, self.mesh, self.degree = equation, equation.mesh, equation.degree
+        self.space = DeRham(self.mesh, order, family, equation.facets, conforming=equation.name)
 
     @cached_property
-    def interpolants(self) -> tuple[list[Integrals], list[Integrals]]:
-        """The integrals of each piece of the source, and of each piece of the trace."""
-        k, n = self.degree, self.mesh.dim
-        sources = [integrals(self.proxy(k + 1), n, piece) for piece in self.source.pieces]
-        return sources, [integrals(self.proxy(k), n - 1, piece) for piece in self.trace.pieces]
+    def parts(self) -> tuple[list[Part], list[Part]]:
+        """The interpolants of each piece of the source, and of each piece of the trace."""
+        V, k, equation = self.space, self.degree, self.equation
+        sources = [interpolant(V.basis(k + 1), V.dim, piece) for piece in equation.source.pieces]
+        return sources, [interpolant(V.basis(k), V.dim - 1, p) for p in equation.trace.pieces]
+
+    @cached_property
+    def integrals(self) -> tuple[list[Part], list[Part]]:
+        """Of those, the integrals over simplices."""
+
+        def whitney(parts: list[Part], k: int) -> list[Part]:
+            ends = (np.searchsorted(numbers, self.mesh.complex.size(k)) for numbers, _ in parts)
+            return [(n[:end], values[:end]) for (n, values), end in zip(parts, ends, strict=True)]
+
+        return whitney(self.parts[0], self.degree + 1), whitney(self.parts[1], self.degree)
 
 
 class Data(NamedTuple):
-    """An equation's source and trace as compatible cochains, and the share projected away."""
+    """An equation's source and trace as compatible coefficients, and the share projected away."""
 
     source: Array
     trace: Array

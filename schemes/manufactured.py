@@ -33,6 +33,8 @@ def manufactured(
     from dec.symbolic.expressions import entries
 
     CurlDiv(mesh)  # refuses what is no domain
+    if not mesh.is_flat:
+        raise DataError("data are derived in the plane or in space. On a surface, use CurlDiv.")
     if isinstance(material, Mapping) or isinstance(field, Mapping):
         raise DataError(
             "a field or a material by region would need sources on the interfaces, which a "

@@ -12,31 +12,37 @@ import numpy as np
 from scipy import sparse
 
 from dec import Chain, DataError
-from dec.algebra import smith
-from dec.algebra.chains import combinations, stack
+from dec.algebra.chains import stack
 from dec.arrays import Array, Sparse
 from dec.errors import warn
 from dec.forms.assembly import wedge_matrix
 from dec.mesh.walls import walls
 from schemes import conditions
-from schemes.equations import Data, Equation
+from schemes.cycles import Cycles
+from schemes.equations import Data, Equation, Half
 from schemes.potentials import lift
 from topology.descriptions import describe
-from topology.projection import Projection
+from topology.hodge.projection import Projection
 
 
 class Holes:
     """The conditions of a problem, checked against its topology."""
 
-    def __init__(self, strong: Equation, weak: Equation, data: dict[str, Data]) -> None:
-        self._strong, self._weak, self._data = strong, weak, data
-        self._cycles = strong.homology.cycles(strong.degree)
-        size, dual_size = (strong.mesh.complex.size(half.degree) for half in (strong, weak))
-        self._Z = stack(strong.homology.cocycles(strong.degree), size)
-        self._own, self._dual = strong.conditions, weak.conditions
+    def __init__(self, strong: Half, weak: Half, data: dict[str, Data], bases: Cycles) -> None:
+        self._halves, self._data, self._bases = (strong, weak), data, bases
+        self._strong, self._weak = strong.equation, weak.equation
+        size, dual_size = (half.space.basis(half.degree).size for half in self._halves)
+        self._cycles, cocycles = bases.cycles(self._strong), bases.cocycles(self._strong)
+        self._Z = stack(cocycles, size)
+        self._own, self._dual = self._strong.conditions, self._weak.conditions
         if not self._own and not self._dual:
             return
 
+        if bases.pinch and (self._dual or self._strong is bases.second):
+            raise DataError(
+                f"two tangential patches touch only at {bases.pinch}, so the flux through each is "
+                "not defined. Part or join them, or give circulations to a curl-conforming scheme."
+            )
         every = [*self._own, *self._dual]
         hint = ", or none for the field of least energy"
         if not self._cycles:
@@ -46,46 +52,29 @@ class Holes:
         conditions.require_count(every, len(self._cycles), "circulations and fluxes", hint)
         self._C, self._α = conditions.on_basis(self._own, lambda: self._cycles, size)
         self._Σ, self._β = conditions.on_basis(self._dual, lambda: self._dual_cycles, dual_size)
-        self._A = conditions.classes(self._C, strong.homology.cocycles(strong.degree))
+        self._A = conditions.classes(self._C, cocycles)
         self._B = self._A[:0]
         if self._dual:
-            if pinch := _pinch(strong, weak):
-                raise DataError(
-                    f"two tangential patches touch only at {pinch}, so the flux through each is "
-                    "not defined. Part or join them, or give circulations."
-                )
-            classes = conditions.classes(self._Σ, weak.homology.cocycles(weak.degree))
-            inverse = smith.right_inverse(self._intersections)
-            assert inverse is not None, "the pairing of a manifold is unimodular"
-            self._B = classes @ inverse
+            self._B = conditions.classes(self._Σ, bases.cocycles(self._weak))
         conditions.require_independent(every, sparse.vstack([self._A, self._B], format="csr"))
         self._warn_of_plain_values()
 
     @cached_property
-    def _dot(self) -> Sparse:
-        """The matrix of ∫ a·b, for a of the strong half's degree and b of the weak half's."""
-        wedge = wedge_matrix(self._strong.mesh, 1)
-        return wedge if self._strong.name == "curl" else wedge.T.tocsr()
-
-    @cached_property
-    def _intersections(self) -> Sparse:
-        """The Poincaré–Lefschetz pairing of the two halves' cocycles. It is unimodular."""
-        Y = stack(self._weak.homology.cocycles(self._weak.degree), self._dot.shape[1])
-        return sparse.csr_array(self._Z @ self._dot @ Y.T).rint().astype(np.int64)
-
-    @cached_property
     def _dual_cycles(self) -> list[Chain]:
-        """The weak half's cycles, such that number i crosses the strong half's number i once."""
-        if not self._cycles:
-            return []
-        return combinations(self._intersections, self._weak.homology.cycles(self._weak.degree))
+        return self._bases.cycles(self._weak)
 
     @cached_property
     def _dual_lift(self) -> Array:
         source, trace, _ = self._data[self._weak.name]
-        η, k = lift(self._weak.pair, self._weak.degree, source, trace), self._weak.degree
-        H = self._weak.homology
-        return np.asarray(η - stack(H.cycles(k), len(η)) @ η @ stack(H.cocycles(k), len(η)))
+        η = lift(self._halves[1].space.pair, self._weak.degree, source, trace)
+        cycles, cocycles = self._dual_cycles, self._bases.cocycles(self._weak)
+        return np.asarray(η - stack(cycles, len(η)) @ η @ stack(cocycles, len(η)))
+
+    @cached_property
+    def _dot(self) -> Sparse:
+        """The matrix of ∫ a·b, for a form a of the strong half and b of the weak half."""
+        a, b = (half.space.basis(half.degree) for half in self._halves)
+        return wedge_matrix(a, b) if self._strong.name == "curl" else wedge_matrix(b, a).T.tocsr()
 
     def _warn_of_plain_values(self) -> None:
         for half in self._strong, self._weak:
@@ -100,13 +89,14 @@ class Holes:
         """Whether another basis cycle of the same class could have another period."""
         source, trace, _ = self._data[half.name]
         rounding = 1e-9 * max(abs(source).max(), *(abs(c.value) for c in half.conditions))
-        if len(half.facets):
+        if len(half.facets) or not half.mesh.is_embedded:
             return bool(max(abs(source).max(), abs(trace).max()) > rounding)
         # The basis is on the boundary. A wall is fixed, but a loop can move across a current.
         if half.degree == half.mesh.dim - 1:
             return False
         K, facets = half.mesh.complex, half.mesh.boundary_facets
-        wall, loops = walls(half.mesh).of_facet, abs(stack(self._cycles, K.size(1))).sum(axis=0)
+        loops = abs(stack(self._bases.cycles(half), K.size(1))).sum(axis=0)
+        wall = walls(half.mesh).of_facet
         near = facets[np.isin(wall, wall[abs(K.d(1)[facets]) @ loops > 0])]
         return bool(abs(source[near]).max() > rounding)
 
@@ -137,27 +127,20 @@ class Holes:
         # Under the load of η* itself, η - η* is orthogonal to the exact forms. Its product with a
         # cocycle then depends on the class alone.
         η = self._dot @ self._dual_lift
-        ω = project(ω, self._strong.mesh.complex.boundary(self._strong.degree) @ η)
+        ω = project(ω, project.pair.whole.boundary(self._strong.degree) @ η)
         return np.asarray(self._Z @ (project.mass @ ω - η))
 
     def measure(self, ω: Array, project: Projection) -> dict[str, list[dict[str, Any]]]:
         """The circulations and fluxes of a solution, each with a description of its cycle."""
         own = _entries(self._strong, self._cycles, stack(self._cycles, len(ω)) @ ω)
-        if _pinch(self._strong, self._weak):
-            return {self._strong.period_name: own}
-        dual = _entries(self._weak, self._dual_cycles, self._dual_periods(ω, project))
-        partner = "circulation" if self._strong.name == "curl" else "flux"
-        for i, entry in enumerate(dual):
-            entry["cycle"]["text"] += f", in the direction of {partner} {i}"
-        return {self._strong.period_name: own, self._weak.period_name: dual}
-
-
-def _pinch(strong: Equation, weak: Equation) -> str | None:
-    """A place where the border between the two halves' facets crosses itself, and duality fails."""
-    K = strong.mesh.complex
-    border = strong.pair.mask(K.dim - 2) & weak.pair.mask(K.dim - 2)
-    crossings = np.flatnonzero(abs(K.boundary(K.dim - 2)) @ border > 2)
-    return strong.mesh.place(0, crossings[0]) if len(crossings) else None
+        periods = {self._strong.period_name: own}
+        if not self._bases.pinch:
+            dual = _entries(self._weak, self._dual_cycles, self._dual_periods(ω, project))
+            periods[self._weak.period_name] = dual
+            partner = "circulation" if self._bases.first.name == "curl" else "flux"
+            for i, entry in enumerate(periods[self._bases.second.period_name]):
+                entry["cycle"]["text"] += f", in the direction of {partner} {i}"
+        return periods
 
 
 def _entries(half: Equation, cycles: list[Chain], values: Array) -> list[dict[str, Any]]:

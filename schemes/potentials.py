@@ -1,5 +1,7 @@
 """Finite element potentials: the grad, curl and div problems of Alonso Rodríguez and Valli."""
 
+from typing import Any
+
 import numpy as np
 
 from dec import DataError, Form
@@ -10,12 +12,15 @@ from dec.errors import unknown, warn
 from schemes import conditions
 from topology import Homology, homology
 from topology.descriptions import describe
+from topology.hodge.projection import Settings, projection
 
 _EXACT, _NEARLY_EXACT = 1e-9, 1e-4
 """How far d a may be from f, relative to f's greatest value: in silence, and with a warning."""
 
 
-def potential(f: Form, periods: conditions.Periods = None, gauge: str = "tree") -> Form:
+def potential(
+    f: Form, periods: conditions.Periods = None, gauge: str = "tree", **options: Any
+) -> Form:
     """The form a with d a = f that has the given periods and vanishes on a tree.
 
     This is Algorithm 1, 2 or 3 of Alonso Rodríguez and Valli (Finite element potentials, §§3–5), by
@@ -24,23 +29,35 @@ def potential(f: Form, periods: conditions.Periods = None, gauge: str = "tree") 
 
     `periods` are the integrals of a on `homology(mesh).cycles(a.degree)`, or (cycle, value) pairs.
     They are zero by default. In a space with essential conditions, the cycles are relative ones.
+
+    `gauge="stable"` then removes the exact part, as in §6, so that the norm of a is bounded by that
+    of f on every mesh. A 0-form with no `periods` gets the mean zero. `options` are those of the
+    solve: `solver`, `tolerance` and `max_steps`.
     """
     if not isinstance(f, Form) or not 1 <= f.degree <= f.mesh.dim:
         raise DataError(f"a potential needs a Form of degree 1 or more, not {f!r}.")
-    if gauge != "tree":
-        raise DataError(unknown("gauge", gauge, ["tree"]))
-    V, k = f.space, f.degree - 1
-    pair, H = V.mesh.pair(V.essential), homology(V.mesh, V.essential)
+    if gauge not in ("tree", "stable"):
+        raise DataError(unknown("gauge", gauge, ["tree", "stable"]))
+    V, k, settings = f.space, f.degree - 1, Settings(**options)
+    pair, H = V.pair, homology(V.mesh, V.essential)
 
-    a = lift(pair, k, f.integrals, np.zeros(pair.whole.size(k)))
+    a = lift(pair, k, f.coefficients, np.zeros(pair.whole.size(k)))
     _require_exact(f, a, H)
-    periods = np.zeros(H.betti[k]) if periods is None else periods
-    given = conditions.parse(periods, "periods", V.mesh, k, pair)
+    is_free = periods is None
+    periods = np.zeros(H.betti[k]) if is_free else periods
+    given = conditions.parse(periods, "periods", V.mesh, k, V.mesh.pair(V.essential))
     conditions.require_count(given, H.betti[k], "the periods")
     cycles, values = conditions.on_basis(given, lambda: H.cycles(k), len(a))
     classes = conditions.classes(cycles, H.cocycles(k))
     conditions.require_independent(given, classes)
-    a = a + conditions.solved(classes, values - cycles @ a) @ stack(H.cocycles(k), len(a))
+    Z = stack(H.cocycles(k), len(a))
+    a = a + conditions.solved(classes, values - cycles @ a) @ Z
+    if gauge == "stable":
+        project = projection(V, k, None, settings)
+        a = project(a)
+        if k == 0 and is_free:  # the mean on each component, for a value at a point is not stable
+            MZ = Z @ project.mass
+            a = a - (MZ @ a / (MZ @ Z.T).diagonal()) @ Z
     return V.form(k, pair.restrict(k, a))
 
 
@@ -53,8 +70,8 @@ def lift(pair: Pair, k: int, source: Array, trace: Array) -> Array:
 
 
 def _require_exact(f: Form, a: Array, H: Homology) -> None:
-    mesh, k, values = f.mesh, f.degree, f.integrals
-    missed = abs(mesh.complex.d(k - 1) @ a - values).max()
+    mesh, k, values = f.mesh, f.degree, f.coefficients
+    missed = abs(f.space.pair.whole.d(k - 1) @ a - values).max()
     largest = abs(values).max()
     if missed <= _EXACT * largest + 1e-13 * abs(a).max():
         return
@@ -66,7 +83,7 @@ def _require_exact(f: Form, a: Array, H: Homology) -> None:
         return
     fault = "the form has no potential"
     periods = [f.integrate(cycle) for cycle in H.cycles(k)]
-    df = mesh.complex.d(k) @ values
+    df = f.space.pair.whole.d(k) @ values
     # A defect in d f adds up along a cycle, and is then the cause of its period.
     if periods and max(map(abs, periods)) > abs(df).sum():
         worst = int(np.argmax(np.abs(periods)))
@@ -80,6 +97,13 @@ def _require_exact(f: Form, a: Array, H: Homology) -> None:
             f"{fault} that sweeps can find: rounding leaves {missed:.3g} of {largest:.3g}."
         )
     worst = int(abs(df).argmax())
+    if worst >= mesh.complex.size(k + 1):
+        cell = np.argmax((f.space.basis(k + 1).of_cells == worst).any(axis=1))
+        raise DataError(
+            f"{fault}, for it is not closed: its derivative is not zero in the cell at "
+            f"{mesh.place(mesh.dim, cell)}. For data that is nearly closed, use schemes.CurlDiv, "
+            "which projects it."
+        )
     raise DataError(
         f"{fault}, for it is not closed: its integral over the boundary of the {k + 1}-simplex at "
         f"{mesh.place(k + 1, worst)} is {df[worst]:.6g}, not 0, "

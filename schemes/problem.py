@@ -6,18 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from dec import DataError, Mesh, MeshError
-from dec.arrays import Array, is_number
+from dec.arrays import is_number
 from dec.errors import counted
 from dec.forms.fields import Field, FieldLike, as_boundary_field, as_field
 from dec.forms.materials import as_material
-from dec.forms.quadrature import Samples
+from dec.forms.proxies import as_vector
 from dec.mesh.defects import require_manifold
 from schemes.conditions import Periods
+from schemes.cycles import Cycles
 from schemes.equations import Equation
+
+_ON_SURFACES = "curl, on a mesh of surfaces (if Gmsh left out the cells, define a Physical Volume),"
 
 
 class CurlDiv:
-    """Find u with curl u = `curl` and div(material u) = `div`, in 2D or 3D.
+    """Find u with curl u = `curl` and div(material u) = `div`, in 2D, in 3D or on a surface.
 
     On one part of the boundary (material u)·n = `normal`, and on the rest u × n = `tangential` × n.
     `normal` is a scalar field, or a vector field whose normal part is meant. Either may be a dict
@@ -47,18 +50,20 @@ class CurlDiv:
         _require_domain(mesh)
         if max_defect is not None and not (is_number(max_defect) and 0 <= max_defect < 1):
             raise DataError(f"max_defect must be a share below 1, such as 0.1, not {max_defect!r}.")
-        n = mesh.dim
+        n, space = mesh.dim, mesh.points.shape[1]
         self.mesh, self.max_defect = mesh, max_defect
         self.curl, self.div, self.material = curl, div, material
         self.normal, self.tangential = normal, tangential
 
         along, across = _boundary_fields(mesh, tangential, normal)
-        self.material_field = as_material(mesh, material, n)
-        current = as_field(mesh, curl, [(3,) if n == 3 else ()], "curl")
+        self.material_field = as_material(mesh, material, space if mesh.is_flat else 1)
+        name = "curl" if mesh.is_flat else _ON_SURFACES
+        current = as_field(mesh, curl, [(3,) if n == 3 else ()], name)
         self.equations = (
             Equation("curl", current, along, circulations),
             Equation("div", as_field(mesh, div, [()], "div"), across, fluxes),
         )
+        self.cycles = Cycles(*self.equations)
 
     def __repr__(self) -> str:
         return f"CurlDiv({self.mesh})"
@@ -67,22 +72,23 @@ class CurlDiv:
 def _require_domain(mesh: Mesh) -> None:
     if not isinstance(mesh, Mesh):
         raise DataError(f"CurlDiv needs a Mesh, not {type(mesh).__name__}. Try dec.read(path).")
-    if mesh.dim not in (2, 3) or not mesh.is_flat:
+    mesh.require_coordinates("the curl–div problem")
+    if mesh.dim not in (2, 3) or mesh.points.shape[1] > 3:
         raise MeshError(
-            "the curl–div problem needs triangles in the plane z = 0 or tetrahedra in space, and "
-            f"this mesh has cells of dimension {mesh.dim} in {mesh.points.shape[1]} dimensions. If "
-            "Gmsh saved surfaces only, define a Physical Volume."
+            "the curl–div problem needs triangles or tetrahedra, in the plane or in space, and "
+            f"this mesh has cells of dimension {mesh.dim} in {mesh.points.shape[1]} dimensions."
         )
     require_manifold(mesh)
+    mesh.orientation  # noqa: B018 (refuses a one-sided surface)
 
 
 def _boundary_fields(mesh: Mesh, tangential: FieldLike, normal: FieldLike) -> tuple[Field, Field]:
     """Vector fields on two parts of the boundary that together make up all of it."""
-    vector = (mesh.dim,)
+    vector = mesh.points.shape[1:]
     for value in tangential.values() if isinstance(tangential, Mapping) else [tangential]:
         if is_number(value) and value:
             raise DataError(
-                f"tangential must be 0 or a vector of {mesh.dim} components, not {value}. For a "
+                f"tangential must be 0 or a vector of {vector[0]} components, not {value}. For a "
                 "voltage, give 0 on both electrodes, and the voltage in circulations."
             )
     along = as_boundary_field(
@@ -99,8 +105,4 @@ def _boundary_fields(mesh: Mesh, tangential: FieldLike, normal: FieldLike) -> tu
     if len(rest):
         zero = replace(as_boundary_field(mesh, 0, [vector], "normal").pieces[0], members=rest)
         across = replace(across, pieces=(*across.pieces, zero))
-    return along, across.map(_as_vector)
-
-
-def _as_vector(values: Array, samples: Samples) -> Array:
-    return values if values.ndim == 3 else values[..., None] * samples.normals
+    return along, across.map(as_vector)

@@ -17,6 +17,7 @@ from dec.forms.fields import Field, FieldLike, Sampled, as_field
 from dec.forms.materials import inverse, times
 from dec.forms.norms import distance
 from dec.forms.quadrature import Samples
+from dec.forms.subdivided import Subdivision, levels
 from dec.io.files import PathLike
 from schemes.problem import CurlDiv
 from topology import homology
@@ -61,9 +62,17 @@ class Solution:
         )
 
     @cached_property
-    def _at_centres(self) -> tuple[Array, Array]:
-        """u and material·u on each cell, which the file and the picture share."""
-        return self._u.at_centres(), self._flux_density.at_centres()
+    def _at_centres(self) -> tuple[Mesh, Array, Array, Array]:
+        """u, material·u and d of the unknown on each cell, which the file and the picture share.
+
+        At a higher order the cells are subdivided.
+        """
+        mesh, fields = self.problem.mesh, [self._u, self._flux_density, self.form.d()]
+        if times := levels(mesh, [self.form]):
+            fine = Subdivision(mesh, times)
+            mesh, fields = fine.mesh, [fine.carried(field) for field in fields]
+        u, flux, source = (field.at_centres() for field in fields)
+        return mesh, u, flux, source
 
     def field(self, points: ArrayLike) -> Array:
         """u at points (N, dim)."""
@@ -76,7 +85,7 @@ class Solution:
     def error(self, field: FieldLike) -> float:
         """The L2 norm of u - field."""
         mesh = self.problem.mesh
-        return distance(self._u, as_field(mesh, field, [(mesh.dim,)], "the field"))
+        return distance(self._u, as_field(mesh, field, [mesh.points.shape[1:]], "the field"))
 
     @property
     def circulations(self) -> Array:
@@ -106,15 +115,14 @@ class Solution:
 
     def write(self, path: PathLike) -> None:
         """Write the mesh with the cell fields "u" and "flux_density", and d of the unknown."""
-        u, flux = self._at_centres
-        fields = {"u": u, "flux_density": flux, self.conforming: self.form.d()}
-        dec.write(path, self.problem.mesh, fields)
+        mesh, u, flux, source = self._at_centres
+        dec.write(path, mesh, {"u": u, "flux_density": flux, self.conforming: source})
 
     def figure(self, title: str = "") -> "Figure":
         """A picture of the regions and of material·u, in 3D on a section through the field."""
         from dec.plot.field import field_figure
 
-        mesh, (u, flux) = self.problem.mesh, self._at_centres
+        mesh, u, flux, _ = self._at_centres
         energy = (u * flux).sum(axis=1) * mesh.volumes()
         return field_figure(mesh, flux, energy, title, "flux density, |material · u|")
 
@@ -133,9 +141,12 @@ class _Product(Sampled):
         return self._form.mesh
 
     @property
-    def polynomial_degree(self) -> int | None:
-        is_constant = all(piece.degree == 0 for piece in self._material.pieces)
-        return self._form.polynomial_degree if is_constant else None
+    def polynomial_degree(self) -> int:
+        return self._form.polynomial_degree
+
+    @property
+    def is_polynomial(self) -> bool:
+        return all(piece.degree == 0 for piece in self._material.pieces)
 
     def sample(self, samples: Samples) -> Array:
         return self._material.on_cells(samples, times, self._form.sample(samples))

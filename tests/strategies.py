@@ -69,3 +69,41 @@ def as_field(form, n):
     if n == 3 and (0, 1) in form:
         components = [form[1, 2], -form[0, 2], form[0, 1]]
     return [str(c) for c in components]
+
+
+HIGHEST_ORDER = {1: 6, 2: 5, 3: 4, 4: 2}
+
+
+def sequences(n):
+    """Every valid pair of an order and a family in a dimension, up to `HIGHEST_ORDER`."""
+    families = [[*words, "trimmed"] for words in product(("trimmed", "full"), repeat=n - 1)]
+    orders = range(1, HIGHEST_ORDER[n] + 1)
+    return [(r, family) for r in orders for family in families if family.count("full") < r]
+
+
+@st.composite
+def spaces(draw, dims=(1, 2, 3, 4), essential=(None,)):
+    """A de Rham complex of any order and family on a small box."""
+    mesh = draw(boxes(dims))
+    order, family = draw(st.sampled_from(sequences(mesh.dim)))
+    conforming = draw(st.sampled_from(("curl", "div")))
+    return dec.DeRham(mesh, order, family, draw(st.sampled_from(essential)), conforming=conforming)
+
+
+def random_form(V, k, rng):
+    return V.form(k, rng.normal(size=V.sizes[k]))
+
+
+def symbolic_form(rng, n, k, degree):
+    """A form with random polynomial components."""
+    return dec.symbolic.SymbolicForm(k, n, polynomial_form(rng, n, k, degree))
+
+
+def complete_degree(V, k):
+    """The highest degree of which the k-forms hold all polynomials, by the sequence's rule."""
+    r = V.order - V.family[:k].count("full")
+    return r if k == 0 or V.family[k - 1] == "full" else r - 1
+
+
+def close(u, v):
+    return (u - v).norm() <= 1e-9 * max(u.norm(), 1)

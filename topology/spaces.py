@@ -37,7 +37,7 @@ def homology(
     H = compute(pair.relative)
     if pair.relative is not pair.whole:
         return Homology(H.betti, H.torsion, partial(_extended, H, pair))
-    if isinstance(space, Mesh) and space.is_flat:
+    if isinstance(space, Mesh) and space.is_embedded:
         return Homology(H.betti, H.torsion, partial(on_boundary, H, space))
     return H
 

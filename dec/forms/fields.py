@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from dec.arrays import Array, blocks, is_number, mask_of
-from dec.errors import DataError, counted, place
+from dec.arrays import Array, blocks, is_number, mask_of, table_matrix
+from dec.errors import DataError, counted
 from dec.forms import formulas
-from dec.forms.quadrature import Samples, highest_degree, product_degree, sampled
+from dec.forms.quadrature import Samples, highest_degree, rule_degree, sampled
 from dec.mesh.mesh import Mesh
 
 FieldLike: TypeAlias = Any
@@ -30,7 +30,17 @@ class Sampled(ABC):
 
     @property
     @abstractmethod
-    def polynomial_degree(self) -> int | None: ...
+    def polynomial_degree(self) -> int:
+        """The degree on each cell; if the field is no polynomial, that of its polynomial factor."""
+
+    @property
+    def order(self) -> int:
+        """The order of the space that the field comes from."""
+        return 1
+
+    @property
+    def is_polynomial(self) -> bool:
+        return True
 
     @abstractmethod
     def sample(self, samples: Samples) -> Array:
@@ -44,6 +54,19 @@ class Sampled(ABC):
             self.sample(Samples(mesh, cells[block], centre)) for block in blocks(len(cells), 32)
         ]
         return np.concatenate(parts)[:, 0]
+
+    def at_points(self) -> Array:
+        """The mean at each point over the cells round it, by their volumes."""
+        mesh, cells = self.mesh, np.arange(len(self.mesh.cells))
+        corners = np.eye(mesh.dim + 1)
+        parts = [self.sample(Samples(mesh, cells[b], corners)) for b in blocks(len(cells), 128)]
+        values, vertices = np.concatenate(parts), mesh.complex.cell_faces(0)
+        volumes = np.repeat(mesh.volumes(), mesh.dim + 1)[:, None]
+        weights = table_matrix(vertices.reshape(-1, 1), volumes, mesh.complex.size(0)).T
+        means = weights @ values.reshape(vertices.size, -1) / weights.sum(axis=1)[:, None]
+        result = np.zeros((len(mesh.points), *values.shape[2:]))
+        result[mesh.point_numbers(mesh.dim)] = means[vertices].reshape(values.shape)
+        return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,16 +117,15 @@ class Field:
         return replace(self, pieces=tuple(pieces))
 
     def quadrature(
-        self, piece: Piece, degree: int | None, cost: int = 4
+        self, piece: Piece, degree: int, cost: int = 4, overhead: int = 0, order: int = 0
     ) -> Iterator[tuple[Array, Samples, Array]]:
-        """`sampled` on a piece, exact for its product with a polynomial of the given degree."""
+        """`sampled` on a piece, for its product with a polynomial. See `rule_degree`."""
         if self.dim == self.mesh.dim:
-            cells, local = piece.members, np.zeros(len(piece.members), int)
+            cells, local = piece.members, np.zeros(len(piece.members), np.int8)
         else:
             cells, local = self.mesh.holders(self.dim, piece.members)
-        return sampled(
-            self.mesh, self.dim, cells, local, product_degree(piece.degree, degree), cost
-        )
+        degree = rule_degree(piece.degree, degree, order)
+        return sampled(self.mesh, self.dim, cells, local, degree, cost, overhead)
 
     def on_cells(
         self, samples: Samples, function: Callable[[Array, Array], Array], x: Array
@@ -136,11 +158,14 @@ def as_field(
     return replace(field, pieces=(*pieces, _piece(mesh, None, left_out, rest, shapes, name)))
 
 
-def as_boundary_field(mesh: Mesh, given: FieldLike, shapes: Collection[Shape], name: str) -> Field:
-    """A field on the whole boundary or, for a dict, on the patches that it names."""
-    pieces = _pieces(mesh, mesh.dim - 1, mesh.boundary_facets, given, shapes, name)
+def as_boundary_field(
+    mesh: Mesh, given: FieldLike, shapes: Collection[Shape], name: str, facets: Array | None = None
+) -> Field:
+    """A field on the whole boundary, on other `facets` or, for a dict, on the patches it names."""
+    facets = mesh.boundary_facets if facets is None else facets
+    pieces = _pieces(mesh, mesh.dim - 1, facets, given, shapes, name)
     for piece in pieces:
-        if inside := np.setdiff1d(piece.members, mesh.boundary_facets).size:
+        if inside := np.setdiff1d(piece.members, np.union1d(facets, mesh.boundary_facets)).size:
             raise DataError(
                 f"{name} is given on the patch {piece.name!r}, but that has "
                 f"{counted(inside, 'facet')} inside the mesh. Use patches on the boundary."
@@ -175,8 +200,14 @@ def _pieces(
 def _piece(
     mesh: Mesh, group: str | None, members: Array, given: Any, shapes: Collection[Shape], name: str
 ) -> Piece:
-    if isinstance(given, Sampled) and given.mesh.points is mesh.points:
-        piece = Piece(group, members, given.sample, given.polynomial_degree, broken=True)
+    if isinstance(given, Piece):
+        return replace(given, name=group, members=members)
+    if is_symbolic(given):
+        require_coordinates_of(mesh, given, name)
+        given = given.as_field()
+    if isinstance(given, Sampled) and given.mesh.complex is mesh.complex:
+        degree = given.polynomial_degree if given.is_polynomial else None
+        piece = Piece(group, members, given.sample, degree, broken=True)
     elif callable(given) and not _is_sympy(given):
         piece = Piece(group, members, partial(_call, _of_points(given, name), name), None)
     else:
@@ -197,15 +228,33 @@ def _written(
         zero = np.zeros((1, 1, *next(iter(shapes))))
         return Piece(group, members, lambda _: zero, 0, is_zero=True)
     _check_shape(entries.shape, shapes, name)
+    if entries.size > 1 and not is_zero:
+        mesh.require_coordinates(f"{name}, as a vector or tensor,")
     degree = highest_degree(*(part.degree for part in parts))
 
     def evaluate(samples: Samples) -> Array:
-        points = samples.points if degree != 0 else samples.points[:1, :1]
+        points = samples.points if degree != 0 else np.zeros((1, 1, mesh.points.shape[1]))
         with np.errstate(all="ignore"):
             columns = [np.broadcast_to(part.evaluate(points), points.shape[:2]) for part in parts]
         return np.stack(columns, axis=-1).reshape(points.shape[:2] + entries.shape)
 
     return Piece(group, members, evaluate, degree, is_zero=is_zero)
+
+
+def is_symbolic(given: Any) -> bool:
+    """Whether a field is a symbolic form. Asking for the class would load SymPy."""
+    return hasattr(given, "as_field")
+
+
+def require_coordinates_of(mesh: Mesh, form: Any, name: str) -> None:
+    """Refuse a symbolic form in other coordinates than those of the mesh."""
+    from dec.symbolic import coordinates
+
+    if form.coordinates != (wanted := coordinates(mesh.points.shape[1])):
+        raise DataError(
+            f"{name} is a form in {form.coordinates}, and the mesh has the coordinates {wanted}. "
+            "Write it in those, or pull it back."
+        )
 
 
 def _is_sympy(given: Any) -> bool:
@@ -279,7 +328,7 @@ def _checked(
     if not np.isfinite(values).all():
         cell, point = np.argwhere(~np.isfinite(values))[0, :2]
         raise DataError(
-            f"{name} is not finite at {place(samples.points[cell, point])}. Look for a division by "
+            f"{name} is not finite at {samples.place(cell, point)}. Look for a division by "
             "zero, or a root or logarithm of a negative number."
         )
     return (values[..., 0] if values.shape[2:] == (1,) else values).astype(float, copy=False)

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from dec.algebra import Chain
 from dec.arrays import Array, frozen
 from dec.errors import DataError
-from dec.forms import whitney
-from dec.forms.fields import FieldLike, Sampled, as_field
+from dec.forms import metrics, operators
+from dec.forms.fields import FieldLike, Sampled
 from dec.forms.norms import distance
 from dec.forms.quadrature import Samples
-from dec.mesh.mesh import Mesh
+from dec.mesh.mesh import Facets, Mesh
 
 if TYPE_CHECKING:
     from dec.forms.derham import DeRham
@@ -42,23 +42,96 @@ class Form(Sampled):
 
     @property
     def polynomial_degree(self) -> int:
-        return whitney.polynomial_degree(self.mesh.dim, self.degree)
+        return self.space.element(self.degree).degree
+
+    @property
+    def order(self) -> int:
+        return self.space.order
+
+    @cached_property
+    def coefficients(self) -> Array:
+        """The coefficients of all basis forms, the essential ones included."""
+        return frozen(self.space.pair.extend(self.degree, self.values))
+
+    @property
+    def integrals(self) -> Array:
+        """The integrals over all k-simplices of the mesh."""
+        return self.coefficients[: self.mesh.complex.size(self.degree)]
 
     def d(self) -> "Form":
         """The exterior derivative."""
         return Form(self.space, self.degree + 1, self.space.d(self.degree) @ self.values)
 
+    def codifferential(self) -> "Form":
+        """δu, the adjoint of d in the space's metric: (δu, v) = (u, dv) for every v."""
+        V, k = self.space, self.degree
+        if not 0 < k <= V.dim:
+            return self._zero(k - 1)
+        load = V.boundary(k) @ (V._mass(k) @ self.values)
+        return Form(V, k - 1, metrics.solve_mass(V, k - 1, load))
+
+    def laplacian(self) -> "Form":
+        """Hodge's Laplacian, dδu + δdu. It is positive: minus div grad, on 0-forms."""
+        return self.codifferential().d() + self.d().codifferential()
+
+    def wedge(self, other: "Form") -> "Form":
+        """The interpolant of u∧v. Leibniz's rule holds exactly."""
+        if not isinstance(other, Form):
+            raise DataError(f"wedge needs a Form, not {type(other).__name__}. Interpolate it.")
+        self._check_space(other)
+        V, k = self.space, self.degree + other.degree
+        if not (k <= V.dim and self.values.any() and other.values.any()):
+            return self._zero(k)
+        return V.interpolate(k, operators.wedge(self, other, V.basis(k).proxy))
+
+    def interior(self, field: FieldLike) -> "Form":
+        """The projection of the interior product u(X, …) with a vector field X."""
+        V, k = self.space, self.degree - 1
+        if not 0 <= k < V.dim:
+            return self._zero(k)
+        return V.project(k, operators.interior(self, field, V.basis(k).proxy))
+
+    def lie(self, field: FieldLike) -> "Form":
+        """The Lie derivative along a vector field, by Cartan's formula."""
+        return self.interior(field).d() + self.d().interior(field)
+
+    def star(self) -> "Form":
+        """The projection of Hodge's ⋆u on the forms of the complementary degree."""
+        V, k = self.space, self.space.dim - self.degree
+        return V.project(k, operators.star(self, V.basis(k).proxy))
+
+    def sharp(self, at: str = "cells") -> Array:
+        """The vectors of a 1-form at the centres of the "cells", or averaged at the "points"."""
+        return operators.sharp(self, at)
+
+    def trace(self, part: Facets = True) -> "Form":
+        """The trace on the boundary or on named patches, as a form on the mesh of those facets."""
+        V, k = self.space, self.degree
+        return Form(V.trace_space(part), k, V.trace(k, part) @ self.values)
+
+    def into(self, space: "DeRham") -> "Form":
+        """The same form in a space that contains its own. See `DeRham.inclusion`."""
+        values = self.space.inclusion(self.degree, space) @ self.values
+        return Form(space, self.degree, values)
+
     def sample(self, samples: Samples) -> Array:
-        n, k, proxy = self.mesh.dim, self.degree, self.space._proxy(self.degree)
-        faces = self.mesh.complex.cell_faces(k)[samples.cells]
-        at_corners = np.tensordot(self.integrals[faces], whitney.corner_values(n, k), (1, 1))
-        values = samples.barycentric @ (at_corners @ np.swapaxes(proxy.frames(samples), 1, 2))
+        proxy, forms = self.space.basis(self.degree).proxy, self.space.element(self.degree).basis
+        terms = proxy.values(self._terms(samples), samples)
+        values = forms.monomials(samples.barycentric) @ np.atleast_3d(terms)
         return np.asarray(values.reshape(samples.shape + proxy.shape))
 
-    @cached_property
-    def integrals(self) -> Array:
-        """The integrals over all k-simplices of the mesh, the essential ones included."""
-        return self.space._pair.extend(self.degree, self.values)
+    def components(self, samples: Samples) -> Array:
+        """The components on dλ_i∧dλ_j… at samples: (N, Q, C(n, k))."""
+        monomials = self.space.element(self.degree).basis.monomials(samples.barycentric)
+        return np.asarray(monomials @ self._terms(samples))
+
+    def _terms(self, samples: Samples) -> Array:
+        basis = self.space.basis(self.degree)
+        local = self.coefficients[basis.of_cells[samples.cells]]
+        return np.tensordot(local, basis.element.basis.table, 1)
+
+    def _zero(self, k: int) -> "Form":
+        return Form(self.space, k, np.zeros(self.space.size(k)))
 
     def __call__(self, points: ArrayLike) -> Array:
         """The field at points (N, space): (N,) for a scalar, otherwise (N, components)."""
@@ -78,30 +151,32 @@ class Form(Sampled):
         raise DataError("the chain is on another complex than the form. Build it on mesh.complex.")
 
     def inner(self, other: "Form") -> float:
-        """The L2 inner product."""
+        """The inner product in the space's metric, which is L2 by default."""
         self._check_partner(other)
         if not len(self.values):
             return 0.0
         return float(self.values @ (self.space._mass(self.degree) @ other.values))
 
     def norm(self) -> float:
-        """The L2 norm."""
+        """The norm in the space's metric."""
         return float(np.sqrt(max(self.inner(self), 0.0)))
 
     def error(self, field: FieldLike) -> float:
         """The L2 norm of the difference from a field."""
-        shape = self.space._proxy(self.degree).shape
-        return distance(self, as_field(self.mesh, field, [shape], "the field"))
+        return distance(self, self.space.basis(self.degree).proxy.field(field, "the field"))
 
     def _check_partner(self, other: "Form") -> None:
         if not isinstance(other, Form) or other.degree != self.degree:
             raise DataError(
                 f"{self!r} can only be combined with a form of its degree, not {other!r}."
             )
+        self._check_space(other)
+
+    def _check_space(self, other: "Form") -> None:
         if not self.space._same_as(other.space):
             raise DataError(
                 f"the forms belong to different spaces, {self.space} and {other.space}. Bring one "
-                "into the other's space with interpolate or project."
+                "into the other's space with into, interpolate or project."
             )
 
     def __add__(self, other: "Form") -> "Form":

@@ -1,4 +1,7 @@
-"""De Rham's map: from a field to its integrals over simplices. By Stokes it commutes with d."""
+"""Interpolation by moments on the simplices. By Stokes's theorem it commutes with d.
+
+For Whitney's forms this is de Rham's map, from a field to its integrals over the k-simplices.
+"""
 
 from collections.abc import Iterable
 from typing import TypeAlias
@@ -6,58 +9,72 @@ from typing import TypeAlias
 import numpy as np
 
 from dec.arrays import Array, Sparse, mask_of, table_matrix
+from dec.forms.basis import Basis
 from dec.forms.fields import Field, Piece
-from dec.forms.proxies import Proxy
-from dec.forms.quadrature import sampled
+from dec.forms.quadrature import rule_degree, sampled
 from dec.mesh.mesh import Mesh
 
-Integrals: TypeAlias = tuple[Array, Array]
-"""Some simplices, and a value on each."""
+Part: TypeAlias = tuple[Array, Array]
+"""The ascending numbers of some basis forms, and a coefficient for each."""
 
 
-def interpolate(proxy: Proxy, field: Field) -> Array:
-    """The integrals over all k-simplices."""
-    parts = (integrals(proxy, field.dim, piece) for piece in field.pieces)
-    return merged(parts, proxy.mesh.complex.size(proxy.k))
+def interpolate(basis: Basis, field: Field) -> Array:
+    """The coefficients of all basis forms; zero where the field is not given."""
+    return merged((interpolant(basis, field.dim, piece) for piece in field.pieces), basis.size)
 
 
-def merged(parts: Iterable[Integrals], size: int) -> Array:
-    """The `integrals` of several pieces in one array. Where pieces meet, they are averaged."""
+def merged(parts: Iterable[Part], size: int) -> Array:
+    """The interpolants of several pieces in one array. Where pieces meet, they are averaged."""
     sums, sides = np.zeros(size), np.zeros(size)
-    for simplices, values in parts:
-        sums[simplices] += values
-        sides[simplices] += 1
+    for numbers, values in parts:
+        sums[numbers] += values
+        sides[numbers] += 1
     return np.asarray(sums / sides.clip(min=1))
 
 
-def integrals(proxy: Proxy, dim: int, piece: Piece) -> Integrals:
-    """The k-faces of a piece on `dim`-simplices, and its integrals there, seen from inside."""
-    mesh, k = proxy.mesh, proxy.k
-    faces = mesh.complex.cell_faces(k)
+def interpolant(basis: Basis, dim: int, piece: Piece) -> Part:
+    """The interpolant of a piece on `dim`-simplices, seen from inside."""
+    mesh, K = basis.mesh, basis.mesh.complex
+    dims = sorted({block.dim for block in basis.element.blocks})
+    masks = [np.zeros(0, bool)] * (mesh.dim + 1)
     if dim == mesh.dim:
         among = piece.members
-        reached = mask_of(faces[among], mesh.complex.size(k))
+        for m in dims:
+            masks[m] = mask_of(K.cell_faces(m)[among], K.size(m))
     else:
-        among = mesh.holders(dim, piece.members)[0]
-        reached = mesh.complex.closure(dim, piece.members)[k]
-    simplices = np.flatnonzero(reached)
-    if piece.is_zero:
-        return simplices, np.zeros(len(simplices))
+        among, masks = mesh.holders(dim, piece.members)[0], K.closure(dim, piece.members)
 
-    if piece.broken:  # the mean over all the cells round a simplex
-        rows, local = np.nonzero(reached[faces[among]])
+    values = np.zeros(basis.size)
+    for m in () if piece.is_zero else dims:  # each face builds on those below it
+        if masks[m].any():
+            _fit(basis, piece, among, m, masks[m], values)
+    numbers = np.flatnonzero(basis.on(masks))
+    return numbers, values[numbers]
+
+
+def _fit(basis: Basis, piece: Piece, among: Array, m: int, faces: Array, values: Array) -> None:
+    """Give the forms that belong to some m-faces the `values` that match the piece's moments."""
+    mesh, element = basis.mesh, basis.element.on(m)
+    if piece.broken:  # the mean over all the cells round a face
+        rows, local = np.nonzero(faces[mesh.complex.cell_faces(m)[among]])
         cells = among[rows]
+        shares = 1 / np.bincount(seen := mesh.complex.cell_faces(m)[cells, local])[seen]
     else:
-        cells, local = mesh.holders(k, simplices, among)
-    values = np.empty(len(cells))
-    for at, samples, weights in sampled(mesh, k, cells, local, piece.degree):
+        cells, local = mesh.holders(m, np.flatnonzero(faces), among)
+        shares = np.ones(len(cells))
+
+    (tests, overlap), own = element.moments, element.is_interior
+    degree = rule_degree(piece.degree, tests.degree, element.order)
+    for at, samples, weights in sampled(mesh, m, cells, local, degree):
         sample = np.atleast_3d(piece.sample(samples))
-        mean = sample[:, 0] if sample.shape[1] == 1 else weights @ sample
-        values[at] = (mean * proxy.elements(samples)).sum(axis=1)
-    if piece.broken:
-        seen = faces[cells, local]
-        values = np.bincount(seen, values)[simplices] / np.bincount(seen)[simplices]
-    return simplices, values
+        monomials = weights * tests.monomials(samples.barycentric[:, samples.face]).T
+        if sample.shape[1] == 1:
+            monomials = monomials.sum(axis=1, keepdims=True)
+        moments = monomials @ sample @ basis.proxy.pullbacks(samples)
+        numbers = basis.of_cells[samples.cells[:, None], basis.element.closures(m)[local[at[0]]]]
+        found = np.tensordot(moments, tests.table, ((1, 2), (1, 2)))
+        found -= values[numbers[:, ~own]] @ overlap
+        np.add.at(values, numbers[:, own].ravel(), (shares[at, None] * found).ravel())
 
 
 def nodal_interpolations(mesh: Mesh, k: int) -> list[Sparse]:

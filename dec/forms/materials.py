@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from dec.arrays import Array, mask_of
-from dec.errors import DataError, counted, listing, place, warn
+from dec.errors import DataError, counted, listing, warn
 from dec.forms.fields import Field, FieldLike, as_field
 from dec.forms.quadrature import Samples
 from dec.mesh.mesh import Mesh
@@ -45,7 +45,7 @@ def _positive(name: str, values: Array, samples: Samples) -> Array:
         if wrong.any():
             cell, point = np.argwhere(wrong)[0]
             raise DataError(
-                f"{name} must be {fault}, but at {place(samples.points[cell, point])} it is "
+                f"{name} must be {fault}, but at {samples.place(cell, point)} it is "
                 f"{values[cell, point].tolist()}."
             )
 

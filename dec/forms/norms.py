@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from dec.forms.fields import Field, Sampled
-from dec.forms.quadrature import highest_degree, product_degree
+from dec.forms.quadrature import HIGHEST
 
 
 def distance(u: Sampled, field: Field) -> float:
     """The L2 norm of u - field."""
     total = 0.0
     for piece in field.pieces:
-        highest = highest_degree(piece.degree, u.polynomial_degree)
-        square = replace(piece, degree=product_degree(highest, highest))
-        for _, samples, weights in field.quadrature(square, 0):
+        is_polynomial = u.is_polynomial and piece.degree is not None
+        highest = max(u.polynomial_degree, min(piece.degree or 0, HIGHEST))
+        rest = replace(piece, degree=0 if is_polynomial else None)
+        for _, samples, weights in field.quadrature(rest, 2 * highest):
             difference = np.atleast_3d(u.sample(samples) - piece.sample(samples))
             total += samples.measures @ np.einsum("nqi,nqi->nq", difference, difference) @ weights
     return float(np.sqrt(total))

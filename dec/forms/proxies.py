@@ -5,12 +5,24 @@ for 2-forms in 3D, and on request for 1-forms in 2D. Any other form is given by 
 the lexicographic basis dx_i∧dx_j….
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
+from itertools import combinations
 from math import comb, factorial
 
 import numpy as np
 
 from dec.arrays import Array
+from dec.errors import DataError
+from dec.forms.fields import (
+    Field,
+    FieldLike,
+    as_boundary_field,
+    as_field,
+    is_symbolic,
+    require_coordinates_of,
+)
 from dec.forms.quadrature import Samples
 from dec.mesh import geometry
 from dec.mesh.mesh import Mesh
@@ -35,11 +47,20 @@ class Proxy:
         return 1 if self.k == self.mesh.dim else comb(self.mesh.points.shape[1], self.k)
 
     @property
-    def _matrix(self) -> Array:
-        """From components on the basis dx_i∧dx_j… to those of the field. It is orthogonal."""
-        n = self.mesh.dim
-        is_flux = self.k == n - 1 and (n == 3 or (n == 2 and self.conforming == "div"))
-        return geometry.flux_components(n) if is_flux and self.mesh.is_flat else np.eye(self.size)
+    def _is_flux(self) -> bool:
+        n, space = self.mesh.dim, self.mesh.points.shape[1]
+        return self.k == n - 1 and (n == space == 3 or (n == 2 and self.conforming == "div"))
+
+    def _turn(self, samples: Samples) -> Array:
+        """From components on the basis dx_i∧dx_j… to those of the field. It keeps lengths."""
+        if not self._is_flux:
+            return np.eye(self.size)
+        if self.mesh.is_flat:
+            return geometry.flux_components(self.mesh.dim)
+        # A quarter turn in the plane of each cell of a surface.
+        a, b = np.swapaxes(samples.corners[:, 1:] - samples.corners[:, :1], 0, 1)[..., None]
+        area = 2 * self.mesh.orientation[samples.cells] * self.mesh.volumes()[samples.cells]
+        return np.asarray((a * b.mT - b * a.mT) / area[:, None, None])
 
     def frames(self, samples: Samples, signed: bool = True) -> Array:
         """For each cell, the fields of the forms dλ_i∧dλ_j…, as columns: (N, size, C(n, k)).
@@ -52,10 +73,59 @@ class Proxy:
             sign = self.mesh.orientation[samples.cells] if signed else 1
             density = sign / (factorial(self.k) * self.mesh.volumes()[samples.cells])
             return np.asarray(density[:, None, None])
-        return np.swapaxes(geometry.minors(samples.gradients, self.k) @ self._matrix.T, 1, 2)
+        return np.asarray((geometry.minors(samples.gradients, self.k) @ self._turn(samples).mT).mT)
 
-    def elements(self, samples: Samples) -> Array:
-        """For each sampled k-face, the vector whose product with a constant is its integral."""
+    def values(self, components: Array, samples: Samples) -> Array:
+        """The field of a form from its components (N, Q, C(n, k)) on dλ_i∧dλ_j…."""
+        values = components @ np.swapaxes(self.frames(samples), 1, 2)
+        return np.asarray(values.reshape(values.shape[:2] + self.shape))
+
+    def field(self, given: FieldLike, name: str, facets: Array | None = None) -> Field:
+        """What a user gives for a k-form, on the cells or on some facets.
+
+        On facets, a flux vector may be given by its normal component.
+        """
+        read = partial(self._of_symbolic, name)
+        given = (
+            {g: read(f) for g, f in given.items()} if isinstance(given, Mapping) else read(given)
+        )
+        if facets is None:
+            return as_field(self.mesh, given, [self.shape], name)
+        if not self._is_flux:
+            return as_boundary_field(self.mesh, given, [self.shape], name, facets)
+        return as_boundary_field(self.mesh, given, [self.shape, ()], name, facets).map(as_vector)
+
+    def _of_symbolic(self, name: str, given: FieldLike) -> FieldLike:
+        """A symbolic form in the space round the mesh, as the field of its pullback."""
+        if not is_symbolic(given):
+            return given
+        mesh, k, space = self.mesh, self.k, self.mesh.points.shape[1]
+        require_coordinates_of(mesh, given, name)
+        if given.degree != k:
+            raise DataError(f"{name} must be a {k}-form, not a {given.degree}-form.")
+        components = [given.components.get(K, 0) for K in combinations(range(space), k)]
+        shape = (len(components),) if len(components) > 1 else ()
+
+        def pulled_back(values: Array, samples: Samples) -> Array:
+            edges = geometry.minors(geometry.jacobians(samples.corners), k)
+            return self.values(np.atleast_3d(values) @ edges, samples)
+
+        return as_field(mesh, components, [shape], name).map(pulled_back).pieces[0]
+
+    def pullbacks(self, samples: Samples) -> Array:
+        """For each sampled m-face, the matrix from a field to its trace: (N, size, C(m, k)).
+
+        The trace has components on the face's own dλ_i∧dλ_j….
+        """
+        if self.k == 0:
+            return np.ones((len(samples.cells), 1, 1))
         if self.k == self.mesh.dim:
-            return np.asarray((self.mesh.orientation[samples.cells] * samples.measures)[:, None])
-        return np.asarray(geometry.multivectors(samples.corners[:, samples.face]) @ self._matrix.T)
+            density = self.mesh.orientation[samples.cells] * samples.measures * factorial(self.k)
+            return np.asarray(density[:, None, None])
+        edges = geometry.jacobians(samples.corners[:, samples.face])
+        return np.asarray(self._turn(samples) @ geometry.minors(edges, self.k))
+
+
+def as_vector(values: Array, samples: Samples) -> Array:
+    """Vectors on facets as they are, and scalars as multiples of the outward normal."""
+    return values if values.ndim == 3 else values[..., None] * samples.normals

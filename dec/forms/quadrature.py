@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.arrays import Array, blocks, frozen, subsets
+from dec.errors import place
 from dec.mesh import geometry
 from dec.mesh.mesh import Mesh
 
 SMOOTH = 7
-"""The degree of the rule for an integrand that is not known to be a polynomial."""
+"""The least degree of the rule for an integrand that is not known to be a polynomial."""
 
-HIGHEST = 15
-"""Polynomials are integrated exactly up to this degree."""
+HIGHEST = 13
+"""Polynomial fields are integrated exactly up to this degree."""
 
 
 @cache
@@ -34,6 +35,16 @@ def rule(dim: int, degree: int) -> tuple[Array, Array]:
     points = np.column_stack([np.kron(t[:, None], base), np.repeat(1 - t, len(base))])
     weights = np.kron(ray_weights, base_weights)
     return frozen(points), frozen(weights / weights.sum())
+
+
+def rule_degree(field: int | None, factor: int, order: int = 0) -> int:
+    """The rule for a field of a polynomial degree, or None, times a polynomial `factor`.
+
+    A field that is no polynomial is resolved to a higher degree than elements of an `order` are.
+    """
+    if field is None:
+        return max(SMOOTH, factor + max(5, order + 1))
+    return min(field, max(HIGHEST, order + 1)) + factor
 
 
 def product_degree(*degrees: int | None) -> int | None:
@@ -75,7 +86,14 @@ class Samples:
     @cached_property
     def points(self) -> Array:
         """The coordinates, (N, Q, space)."""
+        self.mesh.require_coordinates("a field that is given as a function of points")
         return np.asarray(self.barycentric @ self.corners)
+
+    def place(self, cell: int, point: int) -> str:
+        """One of the samples, as messages print it."""
+        if not self.mesh.has_coordinates:
+            return self.mesh.place(self.mesh.dim, self.cells[cell])
+        return place(self.points[cell, point])
 
     @cached_property
     def gradients(self) -> Array:
@@ -100,18 +118,18 @@ class Samples:
 
 
 def sampled(
-    mesh: Mesh, k: int, cells: Array, local: Array, degree: int | None, cost: int = 4
+    mesh: Mesh, k: int, cells: Array, local: Array, degree: int, cost: int = 4, overhead: int = 0
 ) -> Iterator[tuple[Array, Samples, Array]]:
     """A quadrature rule on the k-face number `local[i]` of each cell `cells[i]`, in blocks.
 
-    Yields the block's positions i, its samples, and the weights. `cost` is the count of numbers
-    that the caller makes for each point.
+    Yields the block's positions i, its samples, and the weights. The caller makes `cost`
+    numbers for each point, and `overhead` more for each cell.
     """
-    points, weights = rule(k, SMOOTH if degree is None else min(degree, HIGHEST))
+    points, weights = rule(k, degree)
     for number, face in enumerate(subsets(mesh.dim + 1, k + 1)):
         barycentric = np.zeros((len(points), mesh.dim + 1))
         barycentric[:, face] = points
         positions = np.flatnonzero(local == number)
-        for block in blocks(len(positions), cost * len(points) + 32):
+        for block in blocks(len(positions), cost * len(points) + overhead + 32):
             at = positions[block]
             yield at, Samples(mesh, cells[at], barycentric, face), weights

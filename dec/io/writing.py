@@ -12,6 +12,7 @@ from dec.arrays import Array, mask_of
 from dec.errors import DataError, MeshError, warn
 from dec.forms.fields import Sampled
 from dec.forms.form import Form
+from dec.forms.subdivided import Subdivision, levels
 from dec.io.files import PathLike, as_path, staged
 from dec.io.gmsh_writer import write_gmsh
 from dec.io.meshio_guard import format_of, guarded
@@ -35,12 +36,20 @@ _SPELLINGS: dict[str, Callable[[str], str]] = {
 }
 
 
-def write(path: PathLike, mesh: Mesh, fields: Mapping[str, Any] | None = None) -> None:
+def write(
+    path: PathLike,
+    mesh: Mesh,
+    fields: Mapping[str, Any] | None = None,
+    subdivide: int | None = None,
+) -> None:
     """Write a mesh with its groups, and named fields, in the format that the extension gives.
 
     A field is a form, a chain, a cochain, or an array with a row for each cell or each point.
     Forms are written at the centres of cells, and those of degree 0 at the points. The file is
     written whole or not at all. A periodic mesh is written cut open, with its pairs for `glue`.
+
+    The mesh is refined `subdivide` times first. By default that is as often as it takes to show
+    the order of the forms, within two million cells.
     """
     path = as_path(path)
     if not isinstance(mesh, Mesh):
@@ -52,7 +61,11 @@ def write(path: PathLike, mesh: Mesh, fields: Mapping[str, Any] | None = None) -
         )
     if not isinstance(fields, Mapping | None):
         raise DataError('give the fields as a dict by name, as in {"u": form}.')
-    data = _Data(mesh, fields or {})
+    data = _Data(mesh, fields := fields or {})
+    if times := levels(mesh, fields.values()) if subdivide is None else subdivide:
+        fine = Subdivision(mesh, times)
+        mesh = fine.mesh
+        data = _Data(mesh, {name: fine.carried(field) for name, field in fields.items()})
     with staged(path.parent) as scratch:
         if path.suffix.lower() != ".msh":
             _write_other(scratch / path.name, data)

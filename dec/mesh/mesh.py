@@ -65,6 +65,7 @@ class Mesh:
         # identify vertices that lie at different points, as a periodic mesh does.
         self._corner_points = np.take_along_axis(cells, np.argsort(glued, axis=1), axis=1)
         self._layout: Array | None = None  # the cells' corners, where there are no coordinates
+        self._induced: Array | None = None  # the orientation as another mesh's boundary
         self._links: periodic.Links = ()
         self._lineage: tuple[tuple[bytes, Array], ...] = ()
         self._holders: dict[int, Array] = {}
@@ -123,7 +124,8 @@ class Mesh:
     def thickness(self) -> float:
         """Volume over surface: the length that relates data inside to data on the boundary."""
         surface = self.volumes(self.dim - 1, self.boundary_facets).sum()
-        return float(self.volumes().sum() / surface) if surface else np.inf
+        volume = self.volumes().sum()
+        return float(volume / surface if surface else volume ** (1 / self.dim))
 
     def surface(self, cells: Array) -> Array:
         """The facets that have one of the given cells on just one side."""
@@ -251,9 +253,9 @@ class Mesh:
             raise DataError(f"a submesh needs at least one cell, and {region!r} has none.")
         return parts.submesh(self, cells)
 
-    def boundary(self) -> "Mesh":
-        """The mesh of the boundary facets. Patches on the boundary become its regions."""
-        return parts.boundary(self)
+    def boundary(self, part: Facets = True) -> "Mesh":
+        """The mesh of the boundary or of patches, oriented as in `chain`. Patches are regions."""
+        return parts.of_facets(self, self.facets(part))
 
     @cached_property
     def periodic_pairs(self) -> Array:

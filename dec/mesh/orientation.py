@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 def cell_signs(mesh: "Mesh") -> Array:
     """For each cell, +1 if its ascending vertices give the mesh's orientation, or else -1."""
+    if mesh._induced is not None:
+        return mesh._induced
     if not mesh.is_flat:
         return _coherent_signs(mesh, mesh.dim, np.arange(len(mesh.cells)), "the mesh")
     if not mesh.has_coordinates:  # the cells were laid out to agree, if they can

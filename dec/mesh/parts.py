@@ -1,11 +1,12 @@
 """Meshes made of some of another's simplices. Vertices keep their order, and so all faces do."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dec.arrays import Array, mask_of
-from dec.errors import DataError
+from dec.errors import DataError, MeshError
 from dec.mesh import intrinsic, periodic
 
 if TYPE_CHECKING:
@@ -17,20 +18,25 @@ def submesh(mesh: "Mesh", cells: Array) -> "Mesh":
     n, part = mesh.dim, _part(mesh, mesh.cells[cells])
     if not mesh.has_coordinates:
         intrinsic.lay_out(part, mesh.corners(n, cells), mesh._handedness[cells])
+    if mesh._induced is not None:
+        part._induced = mesh._induced[cells]
     regions = mesh.regions.within(mask_of(cells, len(mesh.cells)))
     part._name(regions, mesh.patches.within(mesh.complex.closure(n, cells)[n - 1]))
     return part
 
 
-def boundary(mesh: "Mesh") -> "Mesh":
-    """The mesh of the boundary facets, with the patches there as its regions."""
+def of_facets(mesh: "Mesh", facets: Array) -> "Mesh":
+    """The mesh of the given facets, with the patches there as its regions."""
     if not mesh.dim:
         raise DataError("a mesh of points has no boundary.")
-    k, facets = mesh.dim - 1, mesh.boundary_facets
+    k = mesh.dim - 1
     part = _part(mesh, mesh.point_numbers(k, facets))
     if not mesh.has_coordinates:
         outward = mesh.complex.boundary(k + 1)[facets] @ mesh._handedness
-        intrinsic.lay_out(part, mesh.corners(k, facets), outward)
+        intrinsic.lay_out(part, mesh.corners(k, facets), np.where(outward < 0, -1, 1))
+    with suppress(MeshError):  # a one-sided mesh induces no orientation
+        if (signs := mesh.outward[facets]).all():
+            part._induced = signs
     part._name(mesh.patches.within(mask_of(facets, mesh.complex.size(k))), {})
     return part
 

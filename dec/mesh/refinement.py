@@ -77,6 +77,8 @@ def _halved(mesh: "Mesh") -> "Mesh":
     if not mesh.has_coordinates:
         corners = (inside[cuts] @ mesh.corners()[:, None]).reshape(-1, n + 1, n)
         intrinsic.lay_out(fine, corners, (signs * mesh._handedness[:, None]).ravel())
+    if mesh._induced is not None:
+        fine._induced = (signs * mesh._induced[:, None]).ravel()
     fine._links = periodic.halved_links(mesh, ends)
     fine._lineage = (*mesh._lineage, (_fingerprint(mesh), cuts))
     regions = {

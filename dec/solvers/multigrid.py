@@ -1,5 +1,7 @@
 """The solver `cg`: conjugate gradients, preconditioned by algebraic multigrid."""
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
@@ -14,8 +16,14 @@ from dec.solvers.protocol import Result, Solve, System
 @plugins.register("solver", "cg")
 def multigrid_cg(system: System, tolerance: float, max_steps: int) -> Solve:
     """Conjugate gradients with multigrid: directly in degree 0, and by Hiptmair–Xu above it."""
-    K = system.matrix
-    precondition = hiptmair_xu(K, system.nodal) if system.nodal else v_cycle(K)
+    K, lowest = system.matrix, system.lowest
+    block = K if lowest == K.shape[0] else K[:lowest, :lowest]
+    if system.is_scalar:
+        precondition = v_cycle(block)
+    else:
+        precondition = hiptmair_xu(block, system.nodal) if system.nodal else smoothed(block)
+    if block is not K:
+        precondition = smoothed(K, partial(_on_block, precondition, lowest))
 
     def solve(b: Array, scale: float = 0.0) -> Result:
         return conjugate_gradients(K, b, precondition, scale, tolerance, max_steps)
@@ -46,21 +54,29 @@ def hiptmair_xu(K: Sparse, nodal: tuple[Sparse, ...]) -> Preconditioner:
     H(div) spaces). K has no mass term, so exact forms need no correction. The sum of ΠᵀKΠ over
     the components is a Laplacian with the material in it, and one hierarchy serves them all.
     """
+    first, *others = (Π.T.tocsr() @ (K @ Π) for Π in nodal)
+    cycle = v_cycle(sum(others, first) / len(others))
+    return smoothed(K, lambda r: np.asarray(sum(Π @ cycle(Π.T @ r) for Π in nodal)))
+
+
+def smoothed(K: Sparse, correct: Preconditioner = np.zeros_like) -> Preconditioner:
+    """A correction between a forward and a backward Gauss–Seidel sweep."""
     from pyamg.relaxation.relaxation import gauss_seidel
 
     K = _for_pyamg(K)
-    first, *others = (Π.T.tocsr() @ (K @ Π) for Π in nodal)
-    cycle = v_cycle(sum(others, first) / len(others))
 
     def precondition(r: Array) -> Array:
         x = np.zeros(len(r))
         gauss_seidel(K, x, r, sweep="forward")
-        left = r - K @ x
-        x += sum(Π @ cycle(Π.T @ left) for Π in nodal)
+        x += correct(r - K @ x)
         gauss_seidel(K, x, r, sweep="backward")
         return x
 
     return precondition
+
+
+def _on_block(precondition: Preconditioner, size: int, r: Array) -> Array:
+    return np.pad(precondition(r[:size]), (0, len(r) - size))
 
 
 def _grounded(A: Sparse) -> Sparse:

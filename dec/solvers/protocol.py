@@ -10,12 +10,16 @@ from dec.arrays import Array, Sparse
 class System:
     """A symmetric positive semidefinite matrix K = dᵀ M d.
 
-    Above degree 0, `nodal` has a matrix for each component of a field, which takes that
-    component's values at the vertices to the unknowns.
+    The first `lowest` unknowns are those of Whitney's forms, and any others belong to a higher
+    order. `is_scalar` says that the first block is a Laplacian on vertices. Otherwise, on a mesh,
+    `nodal` has a matrix for each component of a field, which takes that component's values at the
+    vertices to the unknowns of the block.
     """
 
     matrix: Sparse
-    nodal: tuple[Sparse, ...] = ()
+    lowest: int
+    is_scalar: bool
+    nodal: tuple[Sparse, ...]
 
 
 class Result(NamedTuple):

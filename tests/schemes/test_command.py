@@ -112,7 +112,7 @@ def test_warnings_reach_the_terminal_and_the_report(solve):
 
 
 def test_flags_override_the_file(solve):
-    assert "order=3 is not available" in solve("order = 1\n" + PROBLEM, "--order", "3")[2]
+    assert "order 3," in solve("order = 1\n" + PROBLEM, "--order", "3")[1]
 
 
 @pytest.mark.parametrize("drive", ["", "circulations = [1, 2]"])

@@ -211,8 +211,12 @@ def test_plain_values_that_depend_on_the_cycle_warn():
 
 
 def test_meshes_that_are_no_domains_are_refused():
-    with pytest.raises(dec.MeshError, match="Physical Volume"):
-        CurlDiv(BOX.boundary())
+    with pytest.raises(dec.DataError, match="Physical Volume"):
+        CurlDiv(BOX.boundary(), curl=[0, 0, 1])
+    with pytest.raises(dec.MeshError, match="triangles or tetrahedra"):
+        CurlDiv(dec.meshes.box((3,)))
+    with pytest.raises(dec.MeshError, match="one-sided"):
+        CurlDiv(dec.meshes.mobius_strip())
     with pytest.raises(dec.MeshError, match=r"not a manifold.*\(1, 1\)"):
         CurlDiv(shapes.voxels(np.eye(2, dtype=bool)))
 
@@ -224,7 +228,7 @@ def test_meshes_that_are_no_domains_are_refused():
         ({"solver": "cgg"}, "Did you mean 'cg'"),
         ({"tolerence": 1e-3}, "Did you mean 'tolerance'"),
         ({"tolerance": 0}, "between 0 and 1"),
-        ({"order": 2}, "order=2 is not available"),
+        ({"order": 0}, "order must be a whole number"),
     ],
 )
 def test_faulty_options_are_named(arguments, message):

@@ -164,11 +164,13 @@ def test_the_wedge_matrix_integrates_by_parts(mesh, rng):
     for k in range(n):
         a = V.form(k, rng.normal(size=V.sizes[k]))
         b = W.form(n - k - 1, rng.normal(size=W.sizes[n - k - 1]))
-        da_b = a.d().integrals @ wedge_matrix(mesh, k + 1) @ b.values
-        a_db = a.integrals @ wedge_matrix(mesh, k) @ b.d().values
+        da_b = a.d().integrals @ wedge_matrix(V.basis(k + 1), V.basis(n - k - 1)) @ b.values
+        a_db = a.integrals @ wedge_matrix(V.basis(k), V.basis(n - k)) @ b.d().values
         assert da_b + (-1) ** k * a_db == pytest.approx(0, abs=1e-10)
     one, volume = W.interpolate(0, 1).values, W.interpolate(n, 1).values
-    assert one @ wedge_matrix(mesh, 0) @ volume == pytest.approx(mesh.volumes().sum())
+    assert one @ wedge_matrix(W.basis(0), W.basis(n)) @ volume == pytest.approx(
+        mesh.volumes().sum()
+    )
 
 
 def test_in_the_plane_d_is_the_curl_or_the_divergence():
@@ -199,7 +201,7 @@ def test_misuse_is_named():
     V = dec.DeRham(mesh)
     u = V.interpolate(1, [1, 0])
     for call, message in [
-        (lambda: dec.DeRham(mesh, order=2), "order=2 is not available"),
+        (lambda: dec.DeRham(mesh, order=1.5), "order must be a whole number"),
         (lambda: dec.DeRham(mesh, family="full"), "no complex at order 1"),
         (lambda: dec.DeRham(mesh, essential=["x00"]), "Did you mean 'x0'"),
         (lambda: V.mass(3), "degree from 0 to 2"),

@@ -1,0 +1,103 @@
+"""The pointwise algebra of forms. Each result is a field, for a space to interpolate or project."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dec.arrays import Array
+from dec.errors import DataError, unknown
+from dec.forms.exterior import wedge_table
+from dec.forms.fields import Field, FieldLike, Piece, as_field
+from dec.forms.proxies import Proxy
+from dec.forms.quadrature import Samples, product_degree
+from dec.mesh import geometry
+from dec.mesh.mesh import Mesh
+
+if TYPE_CHECKING:
+    from dec.forms.form import Form
+
+
+def wedge(u: "Form", v: "Form", result: Proxy) -> Field:
+    """u∧v. Its trace on a face is the product of the traces, and so the same from either side."""
+    table = wedge_table(u.mesh.dim, u.degree, v.degree)
+
+    def sample(samples: Samples) -> Array:
+        product = np.einsum("nqi,nqj,ijl->nql", u.components(samples), v.components(samples), table)
+        return result.values(product, samples)
+
+    return _everywhere(u.mesh, sample, u.polynomial_degree + v.polynomial_degree, broken=False)
+
+
+def interior(u: "Form", field: FieldLike, result: Proxy) -> Field:
+    """u(X, …) for a vector field X. It may jump from one cell to the next."""
+    mesh, space = u.mesh, u.mesh.points.shape[1]
+    X = as_field(mesh, field, [(space,) if space > 1 else ()], "the vector field")
+    table = wedge_table(mesh.dim, 1, u.degree - 1)
+
+    def contracted(vectors: Array, samples: Samples) -> Array:
+        along = np.atleast_3d(vectors) @ np.swapaxes(samples.gradients, 1, 2)
+        along = np.broadcast_to(along, (*samples.shape, mesh.dim))
+        product = np.einsum("nqi,nql,ijl->nqj", along, u.components(samples), table)
+        return result.values(product, samples)
+
+    pieces = (
+        Piece(p.name, p.members, p.sample, product_degree(p.degree, u.polynomial_degree), True)
+        for p in X.map(contracted).pieces
+    )
+    return Field(mesh, mesh.dim, tuple(pieces))
+
+
+def star(u: "Form", result: Proxy) -> Field:
+    """⋆u, with a∧⋆u = a·u times the volume form."""
+    mesh, n, k = u.mesh, u.mesh.dim, u.degree
+    signs = wedge_table(n, k, n - k)[:, :, 0]
+
+    def sample(samples: Samples) -> Array:
+        J = geometry.jacobians(samples.corners)
+        volume = mesh.orientation[samples.cells] * np.sqrt(np.linalg.det(np.swapaxes(J, 1, 2) @ J))
+        metric = geometry.minors(samples.gradients @ np.swapaxes(samples.gradients, 1, 2), k)
+        raised = u.components(samples) @ (volume[:, None, None] * metric)
+        return result.values(raised @ signs, samples)
+
+    return _everywhere(mesh, sample, u.polynomial_degree, broken=True)
+
+
+def nodal(mesh: Mesh, given: ArrayLike, at: str) -> Field:
+    """The field that is linear between vectors at the points, or constant on each cell."""
+    _require_place(mesh, at)
+    vectors, count = np.asarray(given), len(mesh.points if at == "points" else mesh.cells)
+    shape = count, mesh.points.shape[1]
+    if vectors.shape != shape or vectors.dtype.kind not in "iuf" or not np.isfinite(vectors).all():
+        raise DataError(
+            f"vectors at the {at} must be finite numbers in an array of the shape {shape}, not "
+            f"{vectors.shape}."
+        )
+
+    def sample(samples: Samples) -> Array:
+        if at == "cells":
+            return np.asarray(vectors[samples.cells, None])
+        return np.asarray(
+            samples.barycentric @ vectors[mesh.point_numbers(mesh.dim, samples.cells)]
+        )
+
+    return _everywhere(mesh, sample, int(at == "points"), broken=at == "cells")
+
+
+def sharp(u: "Form", at: str) -> Array:
+    """The vectors of a form at the centres of the cells, or their means at the points."""
+    _require_place(u.mesh, at)
+    if u.degree != 1:
+        raise DataError(f"sharp needs a 1-form, not {u!r}. For its field, call it at points.")
+    return u.at_centres() if at == "cells" else u.at_points()
+
+
+def _require_place(mesh: Mesh, at: str) -> None:
+    mesh.require_coordinates("an array of vectors")
+    if at not in ("points", "cells"):
+        raise DataError(unknown("place for vectors", at, ("points", "cells")))
+
+
+def _everywhere(mesh: Mesh, sample: Callable[[Samples], Array], degree: int, broken: bool) -> Field:
+    return Field(mesh, mesh.dim, (Piece(None, np.arange(len(mesh.cells)), sample, degree, broken),))

@@ -1,0 +1,84 @@
+"""A curl–div problem in finite elements, and the steps that every scheme takes on it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from dec import DataError
+from dec.arrays import Array
+from dec.errors import unknown
+from dec.forms.materials import inverse
+from schemes import loads
+from schemes.compatibility import compatible
+from schemes.equations import Half
+from schemes.periods import Holes
+from schemes.potentials import lift
+from schemes.problem import CurlDiv
+from schemes.solution import Solution
+from topology.hodge.projection import Projection, Settings, projection
+
+
+class Discretisation:
+    """A problem with one half, named by `conforming`, imposed strongly on the unknown ω.
+
+    ω is u for "curl" and material·u for "div". The other half holds weakly. A scheme lifts the
+    strong half's data to some ω, and `corrected` turns that into the answer. Arrays cover all the
+    basis forms of `space`, the essential ones included.
+    """
+
+    def __init__(
+        self,
+        problem: CurlDiv,
+        conforming: str,
+        order: int,
+        family: str | Sequence[str],
+        settings: Settings,
+    ) -> None:
+        if conforming not in ("curl", "div"):
+            raise DataError(unknown("choice of conforming", conforming, ("curl", "div")))
+        strong, weak = problem.equations[:: 1 if conforming == "curl" else -1]
+        self.problem, self.settings = problem, settings
+        self.strong, self.weak = Half(strong, order, family), Half(weak, order, "trimmed")
+        self.space, self.degree = self.strong.space, strong.degree
+        halves = sorted((self.strong, self.weak), key=lambda half: half.equation.name)
+        self.data = {half.equation.name: compatible(problem, half) for half in halves}
+        self.source, self.trace, _ = self.data[conforming]
+        self.holes = Holes(self.strong, self.weak, self.data, problem.cycles)
+
+    @cached_property
+    def project(self) -> Projection:
+        """The projection in the energy's inner product."""
+        material = self.problem.material_field
+        weight = material if self.space.conforming == "curl" else inverse(material)
+        return projection(self.space, self.degree, weight, self.settings)
+
+    @cached_property
+    def load(self) -> Array:
+        """The right-hand side of the weak half."""
+        return loads.load(self.weak, self.data[self.weak.equation.name], self.strong)
+
+    def swept(self) -> Array:
+        """An ω that has the interpolated source and trace, found by sweeps along trees."""
+        return lift(self.space.pair, self.degree, self.source, self.trace)
+
+    def corrected(self, ω: Array) -> Array:
+        """ω plus the closed form that makes it meet the conditions on holes and the weak half."""
+        return self.project(self.holes.fix(ω, self.project, self.load), self.load)
+
+    def solution(self, ω: Array, source: Array | None = None, **details: Any) -> Solution:
+        """The solution with its report. `source` is what dω should be, if not the interpolant."""
+        V, project = self.space.unconstrained, self.project
+        d, source = V.d(self.degree), self.source if source is None else source
+        missed = abs(d @ ω - source).max() / ((abs(d) @ abs(ω)).max() or 1)
+        residuals = {V.conforming: float(missed), self.weak.equation.name: project.residual}
+        periods = self.holes.measure(ω, project)
+        solver = {"name": self.settings.solver, "tolerance": project.tolerance}
+        details = {
+            "residuals": residuals,
+            "defects": {name: part.defect for name, part in self.data.items()},
+            **periods,
+            "solver": solver | {"steps": project.steps + details.pop("steps", 0)},
+            **details,
+        }
+        energy = ω @ (project.mass @ ω) / 2
+        return Solution(self.problem, V.form(self.degree, ω), energy, details)

@@ -1,0 +1,57 @@
+"""Hodge decompositions, and the door to the `decomposition` plugins."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, Protocol, TypeVar
+
+from dec import Cochain, DataError, Form, plugins
+
+Part = TypeVar("Part", Form, Cochain)
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition(Generic[Part]):
+    """u = exact + coexact + harmonic, orthogonal in the weighted product.
+
+    exact = d potential, and weight·coexact = δ copotential. Each potential is the one of least
+    norm, and is computed when it is first asked for.
+    """
+
+    exact: Part
+    coexact: Part
+    harmonic: Part
+    find_potential: Callable[[], Part] = field(repr=False)
+    find_copotential: Callable[[], Part] = field(repr=False)
+
+    @cached_property
+    def potential(self) -> Part:
+        return self.find_potential()
+
+    @cached_property
+    def copotential(self) -> Part:
+        return self.find_copotential()
+
+
+class DecompositionMethod(Protocol):
+    """A `decomposition` plugin."""
+
+    def __call__(self, u: Part, weight: Any, /, **options: Any) -> Decomposition[Part]: ...
+
+
+def hodge_decomposition(
+    u: Part, weight: Any = None, method: str = "projection", **options: Any
+) -> Decomposition[Part]:
+    """Split a form, or a cochain on any complex, into its exact, coexact and harmonic parts.
+
+    `weight` is a material for a form, and a positive number on each cell for a cochain. In a space
+    with essential conditions, the potential meets them. The `options` of the method "projection"
+    are `solver`, `tolerance` and `max_steps`.
+    """
+    decompose: DecompositionMethod = plugins.get("decomposition", method)
+    if not isinstance(u, Form | Cochain):
+        raise DataError(
+            f"a decomposition needs a Form or a Cochain, not {type(u).__name__}. Make one with "
+            "dec.DeRham(mesh).interpolate(k, field) or dec.Cochain(complex, k, values)."
+        )
+    return decompose(u, weight, **options)

@@ -1,0 +1,93 @@
+"""The k-forms of a space, split into exact, harmonic and coexact ones."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from dec import DeRham
+from dec.algebra.chains import stack
+from dec.arrays import Array, Sparse, ratio
+from dec.forms.fields import FieldLike
+from topology.hodge.projection import Projection, Settings, projection
+from topology.spaces import homology
+
+
+class Splitting:
+    """Hodge's decomposition in one degree, on arrays that cover the free unknowns of a space.
+
+    A load is a linear function on forms, given by its values on the basis: M u for a form u.
+    """
+
+    def __init__(self, V: DeRham, project: Projection) -> None:
+        self.space, self.k, self.project = V, project.k, project
+
+    def load(self, values: Array) -> Array:
+        """The inner products of a form with the basis."""
+        pair = self.space.pair
+        return pair.restrict(self.k, self.project.mass @ pair.extend(self.k, values))
+
+    def size(self, load: Array) -> float:
+        """Roughly the norm of the form that has this load."""
+        diagonal = self.space.pair.restrict(self.k, abs(self.project.mass.diagonal()))
+        return float(np.sqrt(ratio(load, diagonal) @ load))
+
+    def solve(self, values: Array, below: Array | None, floor: float) -> tuple[Array, Array]:
+        """u + dx and x, such that (u + dx, dv) = below(v). See `Projection`."""
+        pair, k = self.space.pair, self.k
+        load = None if below is None else pair.extend(k - 1, below)
+        corrected, x = self.project.solve(pair.extend(k, values), load, floor)
+        return pair.restrict(k, corrected), pair.restrict(k - 1, x)
+
+    def exact(self, load: Array) -> tuple[Array, Array]:
+        """The exact part dx of a load, and some x."""
+        return self.solve(np.zeros(len(load)), self.space.boundary(self.k) @ load, self.size(load))
+
+    def harmonic(self, load: Array) -> Array:
+        """The harmonic part of a load."""
+        from scipy.sparse.linalg import spsolve
+
+        if not self.harmonics.shape[0] or not load.any():
+            return np.zeros(len(load))
+        return np.asarray(np.atleast_1d(spsolve(self.gram, self.harmonics @ load)) @ self.harmonics)
+
+    def with_codifferential(self, values: Array, below: Array | None, floor: float = 0) -> Array:
+        """The form with the same d and no harmonic part, whose codifferential has a given load."""
+        corrected = self.solve(values, below, floor)[0]
+        return np.asarray(corrected - self.harmonic(self.load(corrected)))
+
+    @cached_property
+    def harmonics(self) -> Sparse:
+        """The harmonic forms as rows: the integer cocycles, less their exact parts."""
+        V, k = self.space, self.k
+        Z = stack(homology(V.mesh, V.essential).cocycles(k), V.basis(k).size).astype(float)
+        if k and Z.shape[0]:
+            rows = (self.project(Z[[i]].toarray()[0])[None] for i in range(Z.shape[0]))
+            Z = sparse.csr_array(sparse.vstack([sparse.csr_array(row) for row in rows]))
+        return sparse.csr_array(Z[:, V.pair.kept(k)])
+
+    @cached_property
+    def gram(self) -> sparse.csc_array:
+        """The inner products of the harmonic forms."""
+        kept, H = self.space.pair.kept(self.k), self.harmonics
+        whole = sparse.csr_array(
+            (H.data, kept[H.indices], H.indptr), (H.shape[0], self.project.mass.shape[0])
+        )
+        return sparse.csc_array(whole @ self.project.mass @ whole.T)
+
+
+def splitting(V: DeRham, k: int, weight: FieldLike, settings: Settings) -> Splitting:
+    """The splitting of a space's k-forms. The space keeps it for the next call."""
+    project, key = projection(V, k, weight, settings), ("splitting", k, weight is None, settings)
+    kept: Splitting | None = V.setups.get(key)
+    if kept is None or kept.project is not project:
+        kept = V.setups[key] = Splitting(V, project)
+    return kept
+
+
+def length(V: DeRham) -> float:
+    """A bound, up to a small factor, on the ratio of a coexact form's norm to its derivative's."""
+    mesh = V.mesh
+    if mesh.has_coordinates:
+        return mesh.extent
+    return float(mesh.volumes().sum() ** (1 / mesh.dim))

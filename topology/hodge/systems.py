@@ -1,0 +1,72 @@
+"""The systems K_k x = b, with K_k = d_kᵀ M d_k, and what a solver may want to know of them."""
+
+import numpy as np
+from scipy import sparse
+
+from dec import CochainComplex, DeRham
+from dec.algebra.chains import stack
+from dec.algebra.pairs import Pair
+from dec.arrays import Array, Sparse
+from dec.forms.interpolation import nodal_interpolations
+from dec.solvers import Result, Solve, System
+from topology.spaces import homology
+
+
+def pair_of(space: CochainComplex) -> Pair:
+    """A space as a pair. A plain complex has nothing essential."""
+    if isinstance(space, DeRham):
+        return space.pair
+    return Pair(space, [np.zeros(size, bool) for size in space.sizes])
+
+
+def unknowns(space: CochainComplex, k: int) -> Array:
+    """The basis forms in K_k. Exact ones of a higher order would only add rows of zeros."""
+    is_unknown = ~pair_of(space).mask(k)
+    if isinstance(space, DeRham) and k >= 0:
+        is_unknown[space.basis(k).part("exact")] = False
+    return np.flatnonzero(is_unknown)
+
+
+def system(space: CochainComplex, k: int, K: Sparse) -> System:
+    """K_k with its structure."""
+    if not isinstance(space, DeRham):
+        return System(K, K.shape[0], is_graph(space.d(k)), ())
+    mesh, whitney = space.mesh, space.mesh.pair(space.essential)
+    nodal = nodal_interpolations(mesh, k) if k and mesh.has_coordinates else []
+    rows, columns = whitney.kept(k), whitney.kept(0)
+    return System(K, len(rows), k == 0, tuple(Π[rows][:, columns] for Π in nodal))
+
+
+def is_graph(d: Sparse) -> bool:
+    """Whether each row of a matrix takes a difference of two entries."""
+    return bool((np.diff(d.indptr) <= 2).all() and not d.sum(axis=1).any())
+
+
+def by_sweeps(V: DeRham, mass: Sparse) -> Solve:
+    """The solver for K_(n-1), which needs no iteration, since M_n is block-diagonal.
+
+    A sweep solves dᵀ y = b. Adding cycles to y makes M⁻¹y exact, and a second sweep finds its
+    potential.
+    """
+    from scipy.sparse.linalg import spsolve
+
+    n, inverse = V.dim, _block_inverse(mass, V.basis(V.dim).of_cells)
+    places = np.searchsorted(V.pair.kept(n - 1), unknowns(V, n - 1))
+    transposed = CochainComplex([V.boundary(n)[places]]).reduction
+    C = stack(homology(V.mesh, V.essential).cycles(n), V.size(n)).astype(float)
+    gram = sparse.csc_array(C @ inverse @ C.T)
+
+    def solve(b: Array, scale: float = 0.0) -> Result:
+        y = transposed.primitive(0, b)
+        if C.shape[0]:
+            y = y - C.T @ np.atleast_1d(spsolve(gram, C @ (inverse @ y)))
+        size = float(np.sqrt(abs(y @ (dx := inverse @ y))))
+        return Result(V.reduction.primitive(n - 1, dx)[places], [size / (max(scale, size) or 1), 0])
+
+    return solve
+
+
+def _block_inverse(matrix: Sparse, blocks: Array) -> Sparse:
+    rows, columns = (a.ravel() for a in np.broadcast_arrays(blocks[:, :, None], blocks[:, None]))
+    inverses = np.linalg.inv(np.reshape(matrix[rows, columns], (*blocks.shape, -1)))
+    return sparse.csr_array((inverses.ravel(), (rows, columns)), matrix.shape)
