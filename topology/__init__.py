@@ -3,6 +3,24 @@
 from topology import command as _registers_a_command  # noqa: F401
 from topology import reduction as _registers_a_method  # noqa: F401
 from topology.groups import Homology, HomologyMethod
+from topology.linking import (
+    BoundaryLoops,
+    CohomologyBasis,
+    boundary_loops,
+    gauss_integral,
+    linking_number,
+    loop_fields,
+)
 from topology.spaces import homology
 
-__all__ = ["Homology", "HomologyMethod", "homology"]
+__all__ = [
+    "BoundaryLoops",
+    "CohomologyBasis",
+    "Homology",
+    "HomologyMethod",
+    "boundary_loops",
+    "gauss_integral",
+    "homology",
+    "linking_number",
+    "loop_fields",
+]
