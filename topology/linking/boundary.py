@@ -19,6 +19,7 @@ from dec.mesh.orientation import leading_signs
 from topology.descriptions import centre, enclosed
 from topology.linking.pushing import linking_matrix, overlap
 from topology.linking.surface import surface_generators
+from topology.linking.webb_forghani import fields_round
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ class BoundaryLoops:
 def boundary_loops(mesh: Mesh) -> BoundaryLoops:
     """The loops σ and σ̂ of Alonso Rodríguez and Valli, Finite element potentials, §4.1.
 
-    They come from the boundary and its linking numbers alone, not from the homology of the volume.
+    They come from the boundary and its linking numbers, not from the homology of the volume.
     The mesh must be of tetrahedra in three dimensions, which hang together at every vertex.
     """
     _require_domain(mesh)
@@ -56,7 +57,22 @@ def boundary_loops(mesh: Mesh) -> BoundaryLoops:
         raise overlap(mesh)
     outer = dual.T.tocsr() @ outer
     linking = frozen((inner @ S @ outer.T).toarray())
-    return BoundaryLoops(combinations(inner, loops), combinations(outer, loops), linking)
+    found = BoundaryLoops(combinations(inner, loops), combinations(outer, loops), linking)
+    _refuse_overlap(mesh, found)
+    return found
+
+
+def _refuse_overlap(mesh: Mesh, loops: BoundaryLoops) -> None:
+    """Where bodies overlap, a loop may link no other and yet not bound.
+
+    If all outer loops bound, every field without curl vanishes on them. One random combination of
+    the loop fields tests that, and misses a fault about once in a million.
+    """
+    currents = np.random.default_rng(0).integers(1, 2**20, size=(1, len(loops.outer)))
+    wire = combinations(sparse.csr_array(currents), loops.outer)
+    (field,) = fields_round(mesh, wire, loops.inner, loops.linking @ currents.T)
+    if any(map(field, loops.outer)):
+        raise overlap(mesh)
 
 
 def _require_domain(mesh: Mesh) -> None:

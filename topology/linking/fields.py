@@ -3,13 +3,9 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-import numpy as np
-
 from dec import Cochain, DataError, Mesh, plugins
-from dec.algebra.chains import stack
 from topology.linking.boundary import boundary_loops
-from topology.linking.pushing import linking_matrix, overlap
-from topology.linking.webb_forghani import WebbForghani
+from topology.linking.webb_forghani import fields_round
 from topology.spaces import homology
 
 
@@ -40,21 +36,8 @@ def by_linking(mesh: Mesh) -> list[Cochain]:
 
     T_j(e) is the linking number of the tree circuit of e with outer loop j, pushed outside.
     """
-    K, loops = mesh.complex, boundary_loops(mesh)
-    if not loops.inner:
-        return []
-    inner, outer = stack(loops.inner, K.size(1)), stack(loops.outer, K.size(1))
-    order = WebbForghani(K, inner)
-    restarts = linking_matrix(mesh, order.tree.circuits(order.stalls), outer).toarray()
-
-    fields, no_current = [], np.zeros(K.size(2))
-    for periods, values in zip(loops.linking.T, restarts.T, strict=True):
-        T = Cochain(K, 1, order.sweep(no_current, periods, values).astype(np.int64))
-        # The sweep uses only some of the equations. In a domain the others follow.
-        if len(T.d().support) or not np.array_equal(inner @ T.values, periods):
-            raise overlap(mesh)
-        fields.append(T)
-    return fields
+    loops = boundary_loops(mesh)
+    return fields_round(mesh, loops.outer, loops.inner, loops.linking)
 
 
 @plugins.register("cohomology-basis", "reduction")

@@ -7,10 +7,35 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dec import CochainComplex
+from dec import Chain, Cochain, CochainComplex, Mesh
+from dec.algebra.chains import stack
 from dec.arrays import Array, Sparse, frozen, mask_of
 from dec.compiled import compiled
 from topology.linking.forest import Forest
+from topology.linking.pushing import linking_matrix, overlap
+
+
+def fields_round(
+    mesh: Mesh, wires: list[Chain], inner: list[Chain], linking: Array
+) -> list[Cochain]:
+    """For each of `wires`, a boundary loop pushed outside, the field (7) of a unit current in it.
+
+    `inner` is a basis of H_1 of the domain, and `linking[i, j]` links inner[i] with wires[j].
+    """
+    if not wires:
+        return []
+    K, loops = mesh.complex, stack(inner, mesh.complex.size(1))
+    order = WebbForghani(K, loops)
+    restarts = linking_matrix(mesh, order.tree.circuits(order.stalls), stack(wires, K.size(1)))
+
+    fields, no_current = [], np.zeros(K.size(2))
+    for periods, values in zip(linking.T, restarts.toarray().T, strict=True):
+        T = Cochain(K, 1, order.sweep(no_current, periods, values).astype(np.int64))
+        # The sweep uses only some of the equations. In a domain the others follow.
+        if len(T.d().support) or not np.array_equal(loops @ T.values, periods):
+            raise overlap(mesh)
+        fields.append(T)
+    return fields
 
 
 class WebbForghani:

@@ -250,17 +250,18 @@ def test_what_is_no_domain_is_refused(ask):
         ask(shapes.ring(1).complex)
 
 
-@given(generators)
-def test_bodies_that_overlap_get_a_true_basis_or_an_error(rng):
-    mesh = two_of(shapes.ring(1), lambda p: p[:, [0, 2, 1]] + rng.uniform(-2, 2, 3))
-    try:
-        fields = topology.loop_fields(mesh)
-    except dec.MeshError as error:
-        assert "passes through itself" in str(error)  # noqa: PT017
-    else:
-        assert len(fields) == 2
-        assert not any(w.d().values.any() for w in fields)
-        assert is_unimodular(table(fields, topology.homology(mesh.complex).cycles(1)))
+def test_bodies_that_overlap_get_true_loops_or_an_error():
+    frame, errors = shapes.block(3, 1), []
+    for shift in np.random.default_rng(0).uniform(-1.5, 1.5, (20, 3)):
+        mesh = two_of(frame, lambda p, shift=shift: p[:, [0, 2, 1]] + shift)
+        try:
+            topology.boundary_loops(mesh)
+        except dec.MeshError as error:
+            errors.append(str(error))
+        else:
+            check_loops_and_fields(mesh, 2)
+    assert errors
+    assert all("passes through itself" in text and "the first at (" in text for text in errors)
 
 
 def test_methods_are_plugins():
