@@ -11,16 +11,30 @@ from topology.hodge import (
     hodge_decomposition,
     hodge_morrey_friedrichs,
 )
+from topology.linking import (
+    BoundaryLoops,
+    CohomologyBasis,
+    boundary_loops,
+    gauss_integral,
+    linking_number,
+    loop_fields,
+)
 from topology.spaces import homology
 
 __all__ = [
+    "BoundaryLoops",
+    "CohomologyBasis",
     "Decomposition",
     "DecompositionMethod",
     "FiveParts",
     "Homology",
     "HomologyMethod",
+    "boundary_loops",
+    "gauss_integral",
     "harmonic_forms",
     "hodge_decomposition",
     "hodge_morrey_friedrichs",
     "homology",
+    "linking_number",
+    "loop_fields",
 ]
