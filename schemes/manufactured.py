@@ -14,15 +14,7 @@ from schemes.problem import CurlDiv
 from topology import homology
 
 
-class Manufactured(CurlDiv):
-    """A problem with its solution: `exact` is a list of SymPy expressions."""
-
-    exact: list[Any]
-
-
-def manufactured(
-    mesh: Mesh, field: Any, material: Any = 1, tangential: Facets = None
-) -> Manufactured:
+def manufactured(mesh: Mesh, field: Any, material: Any = 1, tangential: Facets = None) -> CurlDiv:
     """The problem whose solution is `field`: formulas, SymPy expressions or a symbolic 1-form.
 
     u × n is given on the `tangential` part of the boundary (True, or patch names), and
@@ -67,16 +59,15 @@ def manufactured(
         traces = {"tangential": u} if len(along) else {"normal": flux}
     cycles = homology(mesh, along).cycles(1)
     interpolant = DeRham(mesh).interpolate(1, u)
-    problem = Manufactured(
+    return CurlDiv(
         mesh,
         curl=_source(symbolic.from_field(1, u, n)),
         div=_source(symbolic.from_field(n - 1, flux, n, "div")),
         material=material,
         circulations=[(cycle, interpolant.integrate(cycle)) for cycle in cycles],
+        exact=u,
         **traces,
     )
-    problem.exact = u
-    return problem
 
 
 def _times(material: Any, u: list[Any], X: tuple[Any, ...]) -> list[Any]:

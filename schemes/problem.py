@@ -31,7 +31,7 @@ class CurlDiv:
     describes. With neither, the solution is the one of least energy.
 
     Data that is nearly compatible is projected. `max_defect` replaces the built-in limits on the
-    share of it that may be projected away.
+    share of it that may be projected away. `exact` is u where that is known, for measuring errors.
     """
 
     def __init__(
@@ -46,15 +46,18 @@ class CurlDiv:
         fluxes: Periods = None,
         *,
         max_defect: float | None = None,
+        exact: FieldLike = None,
     ) -> None:
         _require_domain(mesh)
         if max_defect is not None and not (is_number(max_defect) and 0 <= max_defect < 1):
             raise DataError(f"max_defect must be a share below 1, such as 0.1, not {max_defect!r}.")
         n, space = mesh.dim, mesh.points.shape[1]
-        self.mesh, self.max_defect = mesh, max_defect
+        self.mesh, self.max_defect, self.exact = mesh, max_defect, exact
         self.curl, self.div, self.material = curl, div, material
         self.normal, self.tangential = normal, tangential
 
+        if exact is not None:
+            as_field(mesh, exact, [(space,)], "exact")
         along, across = _boundary_fields(mesh, tangential, normal)
         self.material_field = as_material(mesh, material, space if mesh.is_flat else 1)
         name = "curl" if mesh.is_flat else _ON_SURFACES

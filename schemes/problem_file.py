@@ -11,6 +11,7 @@ import dec
 from dec import DataError
 from dec.errors import unknown
 from dec.io.files import as_utf8, decoded, why_unreadable
+from schemes.manufactured import manufactured
 from schemes.problem import CurlDiv
 from schemes.solving import options_of, solve
 
@@ -26,9 +27,23 @@ def read_problem(path: Path, overrides: Mapping[str, Any]) -> tuple[CurlDiv, dic
         arguments = {key: table.pop(key) for key in _PROBLEM_KEYS if key in table}
         arguments["mesh"] = dec.read(_mesh_path(path.parent, arguments.get("mesh")))
         _check_tables(arguments, keys)
-        return CurlDiv(**arguments), table
+        return _problem(arguments), table
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
+
+
+def _problem(arguments: dict[str, Any]) -> CurlDiv:
+    """A file that has the exact field and no data gets the data that the field calls for."""
+    part = arguments.get("tangential")
+    names = part if isinstance(part, list) else [part]
+    is_part = part is None or part is True or all(n in arguments["mesh"].patches for n in names)
+    if (
+        "exact" in arguments
+        and is_part
+        and {*arguments} <= {"mesh", "exact", "material", "tangential"}
+    ):
+        return manufactured(field=arguments.pop("exact"), **arguments)
+    return CurlDiv(**arguments)
 
 
 def _table(path: Path) -> dict[str, Any]:
