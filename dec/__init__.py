@@ -1,7 +1,14 @@
 """Discrete exterior calculus: complexes, meshes, Whitney forms, and the plugin registry."""
 
 from dec import meshes, plugins
-from dec.algebra import Chain, Cochain, CochainComplex, SimplicialComplex
+from dec.algebra import (
+    Chain,
+    Cochain,
+    CochainComplex,
+    CubicalComplex,
+    SimplicialComplex,
+    Subcomplex,
+)
 from dec.errors import DataError, Error, MeshError, MeshWarning, SolverError
 from dec.forms.derham import DeRham
 from dec.forms.form import Form
@@ -13,6 +20,7 @@ __all__ = [
     "Chain",
     "Cochain",
     "CochainComplex",
+    "CubicalComplex",
     "DataError",
     "DeRham",
     "Error",
@@ -22,6 +30,7 @@ __all__ = [
     "MeshWarning",
     "SimplicialComplex",
     "SolverError",
+    "Subcomplex",
     "meshes",
     "plugins",
     "read",

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from dec.algebra.complexes import CochainComplex
-from dec.algebra.integers import largest, with_room
+from dec.algebra.integers import SAFE, largest, matrix_entries, row_bound, with_room
 from dec.arrays import Array, Sparse, frozen
 from dec.errors import DataError
 
@@ -77,6 +77,9 @@ class _Combination:
                 f"a {self._noun} of degree {self.degree} cannot be combined with a {other._noun} "
                 f"of degree {other.degree}: the degrees must be equal."
             )
+        self._check_complex(other)
+
+    def _check_complex(self, other: "_Combination") -> None:
         if not self.complex.matches(other.complex):
             raise DataError(
                 f"the {self._noun} is on {self.complex} and the {other._noun} on another complex, "
@@ -142,6 +145,19 @@ class Cochain(_Combination):
         """The cochain dw, with dw(c) = w(∂c)."""
         return self._image(self.degree + 1, self.complex.boundary(self.degree + 1))
 
+    def cup(self, other: "Cochain") -> "Cochain":
+        """The cup product, with d(a ∪ b) = da ∪ b + (-1)^p a ∪ db for a of degree p."""
+        if not isinstance(other, Cochain):
+            raise DataError(f"a cup product needs two Cochains, not a {type(other).__name__}.")
+        self._check_complex(other)
+        K, p, q = self.complex, self.degree, other.degree
+        cells, a, b = np.arange(K.size(p + q)), self.values, other.values
+        terms = (
+            sign * Cochain(K, p + q, _product(a[fronts], b[backs]))
+            for sign, fronts, backs in (K.splittings(p, q, cells) if len(a) and len(b) else ())
+        )
+        return sum(terms, Cochain.on(K, p + q, [], 0))
+
     def __call__(self, chain: Chain) -> Any:
         """The value on a chain: an exact `int` where both hold integers, otherwise a `float`."""
         if not isinstance(chain, Chain):
@@ -157,13 +173,13 @@ Term = TypeVar("Term", Chain, Cochain)
 
 
 def stack(rows: Sequence[_Combination], size: int) -> Sparse:
-    """The matrix with a row for each chain or cochain. Integers past 64 bits are rounded."""
+    """The matrix with a row for each chain or cochain. Integers past 64 bits are refused."""
     starts = np.cumsum([0, *(len(row.support) for row in rows)])
     nothing = np.zeros(0, np.int64)
     columns = np.concatenate([nothing, *(row.support for row in rows)])
     entries = np.concatenate([nothing, *(row.coefficients for row in rows)])
     if entries.dtype == object:
-        entries = entries.astype(float)
+        entries = entries.astype(float) if _is_real(rows) else matrix_entries(entries)
     return sparse.csr_array((entries, columns, starts), shape=(len(rows), size))
 
 
@@ -172,11 +188,55 @@ def combinations(matrix: Sparse, terms: Sequence[Term]) -> list[Term]:
     if not terms:
         return []
     first = terms[0]
+    if matrix.dtype.kind != "f" and _may_wrap(row_bound(matrix), terms):
+        return [
+            sum((q * term for q, term in zip(row, terms, strict=True) if q), 0 * first)
+            for row in matrix.toarray().tolist()
+        ]
     rows = matrix @ stack(terms, first.complex.size(first.degree))
     return [
         first.on(first.complex, first.degree, rows.indices[start:end], rows.data[start:end])
         for start, end in pairwise(rows.indptr)
     ]
+
+
+def pairings(cochains: Sequence[Cochain], chains: Sequence[Chain]) -> Array:
+    """The dense matrix of cochains[i](chains[j]), all of one degree. Integers stay exact."""
+    shape = len(cochains), len(chains)
+    if not all(shape):
+        return np.zeros(shape, np.int64)
+    longest = max(len(c.support) for c in chains)
+    if not _is_real(chains) and _may_wrap(longest * _largest(chains), cochains):
+        return with_room(np.array([[w(c) for c in chains] for w in cochains], object), 1)
+    size = chains[0].complex.size(chains[0].degree)
+    return np.asarray((stack(cochains, size) @ stack(chains, size).T).toarray())
+
+
+def caps(chain: Chain, cochains: Sequence[Cochain], p: int) -> list[Chain]:
+    """For each cochain b, the cap product: the p-chain on which any a is (a ∪ b)(chain)."""
+    K = chain.complex
+    signs, fronts, backs = zip(*K.splittings(p, chain.degree - p, chain.support), strict=True)
+    weights = np.concatenate([sign * chain.coefficients for sign in signs])
+    front, back = np.concatenate(fronts), np.concatenate(backs)
+
+    def cap(values: Array) -> Chain:
+        met = np.flatnonzero(values)
+        return Chain.on(K, p, front[met], _product(weights[met], values[met]))
+
+    return [cap(b.values[back]) for b in cochains]
+
+
+def _is_real(terms: Sequence[_Combination]) -> bool:
+    return any(term.coefficients.dtype.kind == "f" for term in terms)
+
+
+def _largest(terms: Sequence[_Combination]) -> int:
+    return max(largest(term.coefficients) for term in terms)
+
+
+def _may_wrap(factor: int, terms: Sequence[_Combination]) -> bool:
+    """Whether the terms hold integers, and 64 bits are too few for them times the factor."""
+    return not _is_real(terms) and max(factor, 1) * max(_largest(terms), 1) >= SAFE
 
 
 def _product(a: Array, b: Array) -> Array:

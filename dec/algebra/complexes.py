@@ -2,15 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from dec.algebra.integers import is_integral, product_support
 from dec.algebra.reduction import Reduction
-from dec.arrays import Sparse, frozen_matrix
+from dec.arrays import Array, Sparse, frozen, frozen_matrix
 from dec.errors import DataError
+
+
+class Splitting(NamedTuple):
+    """One term of a cup product: (a ∪ b)(cell i) gains sign · a(fronts[i]) · b(backs[i])."""
+
+    sign: int
+    fronts: Array
+    backs: Array
 
 
 class CochainComplex:
@@ -64,6 +72,26 @@ class CochainComplex:
             self._boundary[k] = frozen_matrix(self.d(k - 1).T.tocsr())
         return self._boundary[k]
 
+    @cached_property
+    def boundary_facets(self) -> Array:
+        """The numbers of the (dim - 1)-cells that belong to one top cell only."""
+        return frozen(np.flatnonzero(np.diff(self.boundary(self.dim).indptr) == 1))
+
+    def closure(self, k: int, cells: Array) -> list[Array]:
+        """For each degree 0..dim, the mask of the faces of the given k-cells."""
+        masks = [np.zeros(size, bool) for size in self.sizes]
+        for j in range(k, -1, -1):
+            masks[j][cells] = True
+            cells = self.d(j - 1)[np.flatnonzero(masks[j])].indices
+        return masks
+
+    def splittings(self, p: int, q: int, cells: Array) -> list[Splitting]:
+        """The ways to split the given (p + q)-cells into a front p-face and a back q-face."""
+        raise DataError(
+            f"matrices alone do not define a cup product, and {self} has no more. Build the "
+            "cochains on a SimplicialComplex, a CubicalComplex or `mesh.complex`."
+        )
+
     @property
     def reduction(self) -> Reduction:
         """The elimination of every d, which homology and potentials share."""
@@ -71,14 +99,18 @@ class CochainComplex:
 
     @cached_property
     def _reduction(self) -> Reduction:
+        self.require_integers()
         degrees = range(self.dim + 1)
-        for k in degrees:
+        return Reduction([self.d(k) for k in degrees], [self.boundary(k + 1) for k in degrees])
+
+    def require_integers(self) -> None:
+        """Refuse a complex whose matrices do not hold whole numbers."""
+        for k in range(self.dim):
             if self.d(k).dtype.kind != "i":
                 raise DataError(
                     f"d{k} has entries that are not whole numbers, and topology is computed in "
                     "integers. Scale the basis so that every d is an integer matrix."
                 )
-        return Reduction([self.d(k) for k in degrees], [self.boundary(k + 1) for k in degrees])
 
     def matches(self, other: "CochainComplex") -> bool:
         """Whether two complexes have the same matrices, so that their chains can be mixed."""

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dec.algebra.integers import SAFE, row_bound
+from dec.algebra.integers import SAFE, largest, row_bound
 from dec.algebra.smith import Vector
 from dec.arrays import Array, Sparse, frozen, frozen_matrix
 from dec.compiled import compiled
@@ -25,6 +25,9 @@ class Entries(NamedTuple):
 
     cells: Array
     values: Array
+
+
+_NOTHING = Entries(np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
 class Elimination:
@@ -69,11 +72,13 @@ class Elimination:
         """
         return _extend(self._AT, self._A, self.rows, self.columns, self._pivots, seeds)
 
-    def extend_transposed(self, seeds: Sequence[Vector]) -> tuple[list[Entries], list[Entries]]:
-        """The same for Aᵀ: each seed on unused rows is extended over the rows used."""
+    def extend_transposed(
+        self, seeds: Sequence[Vector], f: Entries = _NOTHING
+    ) -> tuple[list[Entries], list[Entries]]:
+        """Extend each seed on unused rows to y with Aᵀy = f on `columns`. Also give Aᵀy - f."""
         backwards = (steps[::-1].copy() for steps in (self.columns, self.rows, self._pivots))
         equations, unknowns, pivots = backwards
-        return _extend(self._A, self._AT, frozen(equations), frozen(unknowns), pivots, seeds)
+        return _extend(self._A, self._AT, frozen(equations), frozen(unknowns), pivots, seeds, f)
 
 
 def _arrays(matrix: Sparse) -> tuple[Array, Array, Array]:
@@ -164,25 +169,28 @@ def _extend(
     unknowns: Array,
     pivots: Array,
     seeds: Sequence[Vector],
+    f: Entries = _NOTHING,
 ) -> tuple[list[Entries], list[Entries]]:
     """Run `_spread` on each seed: in 64 bits, and again without bounds where those are too few."""
     starts, targets, entries = _arrays(by_unknown)
     step_of = np.full(by_equation.shape[0], -1)
     step_of[equations] = np.arange(len(equations))
-    plan = starts, targets, step_of, equations, unknowns
+    plan = starts, targets, step_of, equations, unknowns, f.cells.astype(np.int64)
     limit = SAFE // max(row_bound(by_equation), 1)
     sums = np.zeros(len(step_of), np.int64)
     extensions, images = [], []
     for seed in seeds:
         cells, values = np.array(list(seed), np.int64), np.array(list(seed.values()), object)
-        fits = abs(values).max() <= limit
+        fits = max(largest(values), largest(f.values)) <= limit
         if fits:
+            sums[f.cells] = -f.values
             fits, *result = _spread(
                 *plan, entries, pivots, cells, values.astype(np.int64), sums, limit
             )
         if not fits:
             sums[:] = 0
             A, p, c, s = (array.astype(object) for array in (entries, pivots, cells, sums))
+            s[f.cells] = -f.values.astype(object)
             _, *result = _spread.interpreted(*plan, A, p, c, values, s, -1)
         extensions.append(Entries(result[0].astype(np.int64), result[1]))
         images.append(Entries(result[2].astype(np.int64), result[3]))
@@ -196,6 +204,7 @@ def _spread(
     step_of: Array,
     equations: Array,
     unknowns: Array,
+    loaded: Array,
     entries: Array,
     pivots: Array,
     seed_cells: Array,
@@ -206,11 +215,16 @@ def _spread(
     """A sweep that visits only the equations whose sum is not zero, earliest step first.
 
     Returns whether all values kept within the limit (if there is one), the extension, and the
-    sums that remain. `sums` is zero on entry, and again on success.
+    sums that remain. `sums` is zero on entry except where `loaded`, and all zero on success.
     """
     cells: Any = [cell for cell in seed_cells]  # noqa: C416 (numba has no list(array))
     values: Any = [value for value in seed_values]  # noqa: C416
     due, touched = cells[:0], cells[:0]
+    for equation in loaded:
+        if step_of[equation] >= 0:
+            heapq.heappush(due, step_of[equation])
+        else:
+            touched.append(equation)
     done = 0
     while done < len(cells) or len(due):
         if done == len(cells):

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from dec.arrays import Array, Sparse
+from dec.errors import DataError
 
 SAFE = 2**62
 
@@ -26,6 +27,16 @@ def with_room(values: Array, factor: int) -> Array:
         return values
     fits = max(largest(values), 1) * max(abs(factor), 1) < SAFE
     return values.astype(np.int64 if fits else object, copy=False)
+
+
+def matrix_entries(values: Array) -> Array:
+    """Integers in the type that SciPy's matrices hold. Longer ones are refused."""
+    if not is_integral(values):
+        raise DataError(
+            f"an integer of {largest(values).bit_length()} bits does not fit a sparse matrix. "
+            "Work with the chains and cochains themselves, whose integers have no bound."
+        )
+    return values.astype(np.int64, copy=False)
 
 
 def row_bound(matrix: Sparse) -> int:

@@ -1,11 +1,45 @@
 """A complex relative to a subcomplex. Every essential boundary condition is one of these."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dec.algebra.complexes import CochainComplex
-from dec.arrays import Array
+from dec.arrays import Array, Sparse, frozen, mask_of
+from dec.errors import DataError
+
+
+class Subcomplex(CochainComplex):
+    """Some cells of the complex `whole`, which must hold all their faces.
+
+    `cells` has cell numbers or a mask for each degree, as a list or as a dict by degree. The cells
+    keep their order and their orientation: k-cell i is the k-cell `self.cells[k][i]` of the whole.
+    """
+
+    def __init__(
+        self, whole: CochainComplex, cells: Sequence[ArrayLike] | Mapping[int, ArrayLike]
+    ) -> None:
+        if not isinstance(whole, CochainComplex) or not isinstance(cells, Sequence | Mapping):
+            raise DataError(
+                "a subcomplex needs a complex, and its cells by degree, as in "
+                "Subcomplex(mesh.complex, {0: [0, 1], 1: [0]})."
+            )
+        masks = [np.zeros(size, bool) for size in whole.sizes]
+        for k, given in cells.items() if isinstance(cells, Mapping) else enumerate(cells):
+            if k not in range(whole.dim + 1):
+                raise DataError(f"{whole} has the degrees 0 to {whole.dim}, and not {k!r}.")
+            masks[k] = _as_mask(given, whole.size(k), k)
+        self.whole, self.cells = whole, tuple(frozen(np.flatnonzero(mask)) for mask in masks)
+        for k in range(whole.dim):
+            rows, faces = whole.d(k)[self.cells[k + 1]].nonzero()
+            if (missing := np.flatnonzero(~masks[k][faces])).size:
+                raise DataError(
+                    f"the cells are no subcomplex: the {k + 1}-cell "
+                    f"{self.cells[k + 1][rows[missing[0]]]} is among them, and its face, the "
+                    f"{k}-cell {faces[missing[0]]}, is not. `closure(k, cells)` adds all faces."
+                )
+        self._adopt(*_restricted(whole, self.cells))
 
 
 class Pair:
@@ -19,9 +53,8 @@ class Pair:
         self.relative = whole
         if any(mask.any() for mask in masks):
             kept = [self.kept(k) for k in range(whole.dim + 1)]
-            matrices = [whole.d(k)[kept[k + 1]][:, kept[k]] for k in range(whole.dim)]
             self.relative = CochainComplex.__new__(CochainComplex)
-            self.relative._adopt([len(cells) for cells in kept], matrices)
+            self.relative._adopt(*_restricted(whole, kept))
 
     def mask(self, k: int) -> Array:
         """Which k-cells lie in the subcomplex."""
@@ -42,3 +75,22 @@ class Pair:
         extended = np.zeros(self.whole.size(k), values.dtype)
         extended[~self.mask(k)] = values
         return extended
+
+
+def _restricted(K: CochainComplex, cells: Sequence[Array]) -> tuple[list[int], list[Sparse]]:
+    """The sizes and the matrices of K on the given cells of each degree."""
+    return list(map(len, cells)), [K.d(k)[cells[k + 1]][:, cells[k]] for k in range(K.dim)]
+
+
+def _as_mask(given: ArrayLike, size: int, k: int) -> Array:
+    cells = np.asarray(given)
+    if cells.dtype == bool and cells.shape == (size,):
+        return cells
+    if cells.ndim != 1 or (
+        cells.size and (cells.dtype.kind not in "iu" or cells.min() < 0 or cells.max() >= size)
+    ):
+        raise DataError(
+            f"give the cells of degree {k} as a list of numbers from 0 to {size - 1}, or as a mask "
+            f"of length {size}."
+        )
+    return mask_of(cells.astype(np.intp), size)

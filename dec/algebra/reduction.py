@@ -5,7 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from dec.algebra.elimination import Elimination, Entries
-from dec.algebra.smith import Basis, Columns, Pivot, add_multiple, diagonalize
+from dec.algebra.smith import (
+    Basis,
+    Columns,
+    Pivot,
+    Vector,
+    combination,
+    cyclic_factors,
+    diagonalize,
+)
 from dec.arrays import Array, Sparse, mask_of
 
 
@@ -44,11 +52,7 @@ class Reduction:
         ):
             kept = is_free[cells]
             images[cell] = dict(zip(cells[kept].tolist(), values[kept].tolist(), strict=True))
-        columns: Columns = {cell: {} for cell in free}
-        for cell, column in columns.items():
-            for term, factor in self._bases[k].vector(cell).items():
-                add_multiple(column, images[term], factor)
-        return columns
+        return {cell: combination(self._bases[k].vector(cell), images.__getitem__) for cell in free}
 
     def generators(self, k: int) -> list[int]:
         """The free k-cells whose basis vectors no pivot pairs off: one for each Betti number."""
@@ -64,10 +68,41 @@ class Reduction:
 
     def cycles(self, k: int) -> list[Entries]:
         """The basis of the free part of H_k that is dual to `cocycles(k)`."""
-        seeds = [self._bases[k].dual(i) for i in self.generators(k)]
+        return self._chains(k, [self._bases[k].dual(i) for i in self.generators(k)])
+
+    def _chains(self, k: int, seeds: Sequence[Vector]) -> list[Entries]:
         if k == 0:
             return [Entries(np.array(list(s)), np.array(list(s.values()), object)) for s in seeds]
         return self.eliminations[k - 1].extend_transposed(seeds)[0]
+
+    def torsion(self, k: int) -> tuple[list[Entries], list[Entries]]:
+        """A cycle for each invariant factor m of H_k, and the dual cochains, closed modulo m."""
+        basis, pivots = self._bases[k], self.pivots[k]
+        factors = cyclic_factors([pivot.value for pivot in pivots])
+        cycles = [combination(f.generator, lambda i: basis.dual(pivots[i].column)) for f in factors]
+        duals = [
+            combination(f.coordinate, lambda i: basis.vector(pivots[i].column)) for f in factors
+        ]
+        return self._chains(k, cycles), self.eliminations[k].extend(duals)[0]
+
+    def filling(self, k: int, boundary: Entries) -> Entries:
+        """An integer (k + 1)-chain with the given boundary, for which there must be one.
+
+        The first sweep leaves a cycle of the small complex. That is filled there, and a second
+        sweep carries the result on.
+        """
+        elimination = self.eliminations[k]
+        (chain,), (excess,) = elimination.extend_transposed([{}], boundary)
+        is_free = np.isin(excess.cells, elimination.free)
+        if not is_free.any():
+            return chain
+        left = dict(zip(*(array[is_free].tolist() for array in excess), strict=True))
+        shares = {
+            row: -sum(q * left.get(i, 0) for i, q in self._bases[k].vector(column).items()) // value
+            for row, column, value in self.pivots[k]
+        }
+        seed = combination(shares, self._bases[k + 1].dual)
+        return elimination.extend_transposed([seed], boundary)[0][0]
 
     def primitive(self, k: int, f: Array) -> Array:
         """The k-cochain a with d a = f that vanishes on the tree and has no periods on `cycles(k)`.

@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dec.algebra.complexes import CochainComplex
+from dec.algebra.complexes import CochainComplex, Splitting
 from dec.arrays import Array, frozen, index_type, mask_of, subsets, subsets_less_one, table_matrix
 from dec.errors import DataError
 
@@ -82,20 +81,15 @@ class SimplicialComplex(CochainComplex):
             return np.zeros((0, max(k + 1, 0)), np.int64)
         return frozen(self._labels[self.vertices(k)])
 
-    def vertices(self, k: int) -> Array:
+    def vertices(self, k: int, which: Array | slice = slice(None)) -> Array:
         """As `simplices`, but with each vertex given by its place among the 0-cells."""
-        rows = np.empty((self.size(k), k + 1), np.int64)
-        prefix = np.arange(self.size(k))
+        prefix = np.arange(self.size(k))[which]
+        rows = np.empty((len(prefix), k + 1), np.int64)
         for j in range(k, 0, -1):
             level = self._levels[j - 1]
             rows[:, j], prefix = level.last[prefix], level.prefix[prefix]
         rows[:, 0] = prefix
         return rows
-
-    @cached_property
-    def boundary_facets(self) -> Array:
-        """The numbers of the (dim - 1)-simplices that belong to one top simplex only."""
-        return frozen(np.flatnonzero(np.diff(self.boundary(self.dim).indptr) == 1))
 
     def index(self, simplices: ArrayLike) -> Array:
         """The number of each simplex, given as a row of vertices in any order; -1 if absent."""
@@ -115,13 +109,10 @@ class SimplicialComplex(CochainComplex):
         """For each top simplex, the numbers of its k-faces in lexicographic order."""
         return self._cell_faces[k]
 
-    def closure(self, k: int, simplices: Array) -> list[Array]:
-        """For each degree 0..dim, the mask of the faces of the given k-simplices."""
-        masks = [np.zeros(size, bool) for size in self.sizes]
-        for j in range(k, -1, -1):
-            masks[j][simplices] = True
-            simplices = self.d(j - 1)[np.flatnonzero(masks[j])].indices
-        return masks
+    def splittings(self, p: int, q: int, cells: Array) -> list[Splitting]:
+        """Alexander and Whitney's: the first p + 1 vertices of a simplex, and the last q + 1."""
+        rows = self._labels[self.vertices(p + q, cells)]
+        return [Splitting(1, self.index(rows[:, : p + 1]), self.index(rows[:, p:]))]
 
 
 class _Level:

@@ -1,13 +1,14 @@
 """Diagonal forms of small sparse matrices, in unbounded integers."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from math import gcd, lcm
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from math import gcd
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
+from dec.algebra.integers import matrix_entries
 from dec.arrays import Sparse
 
 Vector: TypeAlias = dict[int, int]
@@ -48,6 +49,14 @@ def add_multiple(target: Vector, source: Vector, q: int) -> None:
             target[i] = total
         else:
             target.pop(i, None)
+
+
+def combination(factors: Vector, vector: Callable[[int], Vector]) -> Vector:
+    """The sum of factors[i] · vector(i)."""
+    total: Vector = {}
+    for i, q in factors.items():
+        add_multiple(total, vector(i), q)
+    return total
 
 
 def diagonalize(columns: Columns, domain: Basis, codomain: Basis) -> list[Pivot]:
@@ -106,11 +115,40 @@ def _nearest_quotient(a: int, b: int) -> int:
 
 def invariant_factors(diagonal: Iterable[int]) -> tuple[int, ...]:
     """The entries above 1 of the Smith form of a diagonal matrix. Each divides the next."""
-    factors = sorted(abs(value) for value in diagonal if abs(value) > 1)
+    return tuple(factor.order for factor in cyclic_factors(list(diagonal)))
+
+
+class Cyclic(NamedTuple):
+    """A cyclic summand of a group: a generator, and the function that reads its multiple."""
+
+    order: int
+    generator: Vector
+    coordinate: Vector
+
+
+def cyclic_factors(diagonal: Sequence[int]) -> list[Cyclic]:
+    """The sum of the groups Z/diagonal[i], split anew so that each order divides the next."""
+
+    def merged(x: int, u: Vector, y: int, v: Vector) -> Vector:
+        return combination({0: x, 1: y}, (u, v).__getitem__)
+
+    def reduced(order: int, generator: Vector, coordinate: Vector) -> Cyclic:
+        generator = {i: q % abs(diagonal[i]) for i, q in generator.items()}
+        return Cyclic(order, generator, {i: q % order for i, q in coordinate.items()})
+
+    factors = [Cyclic(abs(m), {i: 1}, {i: 1}) for i, m in enumerate(diagonal) if abs(m) > 1]
+    factors.sort(key=lambda factor: factor.order)
     for i in range(len(factors)):
         for j in range(i + 1, len(factors)):
-            factors[i], factors[j] = gcd(factors[i], factors[j]), lcm(factors[i], factors[j])
-    return tuple(factor for factor in factors if factor > 1)
+            (m, s, u), (n, t, v) = factors[i], factors[j]
+            if n % m:
+                # Z/m + Z/n = Z/gcd + Z/lcm, by the matrix [[x, y], [-b, a]] of determinant 1.
+                a, b = m // gcd(m, n), n // gcd(m, n)
+                x = pow(a, -1, b)
+                y = (1 - x * a) // b
+                factors[i] = reduced(m // a, merged(a, s, b, t), merged(x, u, y, v))
+                factors[j] = reduced(m * b, merged(-y, s, x, t), merged(-b, u, a, v))
+    return [factor for factor in factors if factor.order > 1]
 
 
 def columns_of(matrix: Sparse) -> Columns:
@@ -124,10 +162,10 @@ def columns_of(matrix: Sparse) -> Columns:
 
 
 def matrix_of(rows: Iterable[Vector], width: int) -> Sparse:
-    """The matrix with these rows, which must fit 64 bits."""
+    """The matrix with these rows. Integers past 64 bits are refused."""
     rows = list(rows)
     columns = np.array([j for row in rows for j in row], np.int64)
-    entries = np.array([value for row in rows for value in row.values()], np.int64)
+    entries = matrix_entries(np.array([value for row in rows for value in row.values()], object))
     starts = np.cumsum([0, *map(len, rows)])
     return sparse.csr_array((entries, columns, starts), shape=(len(rows), width))
 
@@ -138,6 +176,10 @@ def right_inverse(matrix: Sparse) -> Sparse | None:
     pivots = diagonalize(columns_of(matrix), domain, codomain)
     if len(pivots) < matrix.shape[0] or any(abs(pivot.value) != 1 for pivot in pivots):
         return None
-    images = matrix_of((domain.vector(pivot.column) for pivot in pivots), matrix.shape[1])
-    duals = [{i: p.value * x for i, x in codomain.dual(p.row).items()} for p in pivots]
-    return sparse.csr_array(images.T @ matrix_of(duals, matrix.shape[0]))
+    # Column i of X is the sum over the pivots of ± dual(row)[i] · vector(column).
+    factors: Columns = {i: {} for i in range(matrix.shape[0])}
+    for row, column, sign in pivots:
+        for i, q in codomain.dual(row).items():
+            factors[i][column] = sign * q
+    columns = (combination(column, domain.vector) for column in factors.values())
+    return matrix_of(columns, matrix.shape[1]).T.tocsr()
