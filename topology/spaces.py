@@ -1,75 +1,76 @@
 """The homology of complexes, meshes and pairs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from dec import Chain, Cochain, CochainComplex, DataError, Mesh, SimplicialComplex, plugins
+from dec import Chain, CochainComplex, CubicalComplex, DataError, Mesh, SimplicialComplex, plugins
+from dec.algebra.chains import Term
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, mask_of
 from dec.mesh.mesh import Facets
 from topology.boundary_bases import on_boundary
+from topology.coefficients import with_small_coefficients
 from topology.groups import Bases, Homology, HomologyMethod
+from topology.inclusions import Inclusion, Space, complex_of
 
 
-def homology(
-    space: CochainComplex | Mesh,
-    relative: Facets | SimplicialComplex = None,
-    method: str = "reduction",
-) -> Homology:
+def homology(space: Space, relative: Facets | Space = None, method: str = "reduction") -> Homology:
     """The integer homology of a complex or a mesh.
 
-    `relative` is True for the boundary, patch names, or a subcomplex. Relative cycles may end on
-    that part, and relative cocycles vanish on it.
+    `relative` is True for the boundary, patch names, or a part that `included` can find: a
+    subcomplex or a submesh. Relative cycles may end on it, and relative cocycles vanish on it.
 
     For a mesh that fills its space, the absolute cycles of degree n - 1 are the walls of the
     cavities, with the domain's outward normal. In 3D those of degree 1 are short loops on the
     boundary, each right-handed about an axis whose largest component is positive.
     """
     compute: HomologyMethod = plugins.get("homology", method)
-    if not isinstance(space, CochainComplex | Mesh):
-        raise DataError(
-            f"homology needs a complex or a mesh, not {type(space).__name__}. Make one with "
-            "dec.SimplicialComplex(facets) or dec.read(path)."
-        )
-    pair = _pair(space, relative)
-    H = compute(pair.relative)
+    pair, mesh = _pair(space, relative), space if isinstance(space, Mesh) else None
+    found = compute(pair.relative)
+    free, torsion = (
+        partial(with_small_coefficients, f) for f in (found.bases, found.torsion_bases)
+    )
+    H = Homology(pair.relative, found.betti, found.torsion, free, torsion, found.filling)
     if pair.relative is not pair.whole:
-        return Homology(H.betti, H.torsion, partial(_extended, H, pair))
-    if isinstance(space, Mesh) and space.is_flat:
-        return Homology(H.betti, H.torsion, partial(on_boundary, H, space))
-    return H
+        return _on_whole(H, pair, mesh)
+    bases = partial(on_boundary, H, mesh) if mesh and mesh.is_flat else H.bases
+    return Homology(pair, H.betti, H.torsion, bases, H.torsion_bases, H.filling, mesh=mesh)
 
 
-def _pair(space: CochainComplex | Mesh, relative: Facets | SimplicialComplex) -> Pair:
-    K = space.complex if isinstance(space, Mesh) else space
-    if isinstance(relative, SimplicialComplex) and isinstance(K, SimplicialComplex):
-        return Pair(K, _masks(K, relative))
-    if isinstance(space, Mesh) and not isinstance(relative, CochainComplex | Mesh):
+def _pair(space: Space, relative: Facets | Space) -> Pair:
+    K = complex_of(space)
+    if isinstance(relative, CochainComplex | Mesh):
+        images = Inclusion(relative, space).images
+        return Pair(K, [mask_of(images[k].cells, size) for k, size in enumerate(K.sizes)])
+    if isinstance(space, Mesh):
         return space.pair(relative)
     if relative is None or relative is False:
         return Pair(K, [np.zeros(size, bool) for size in K.sizes])
-    if relative is True and isinstance(K, SimplicialComplex):
+    if relative is True and isinstance(K, SimplicialComplex | CubicalComplex):
         return Pair(K, K.closure(K.dim - 1, K.boundary_facets))
     raise DataError(
-        f"homology of {K} cannot be relative to {relative!r}. For a mesh give True or patch names, "
-        "and for a simplicial complex True or a SimplicialComplex on the same vertex numbers."
+        f"homology of {K} cannot be relative to {relative!r}. For a mesh give True, patch names or "
+        "a submesh; for a simplicial or cubical complex True or a smaller one of its kind; and for "
+        "any complex a dec.Subcomplex."
     )
 
 
-def _masks(K: SimplicialComplex, A: SimplicialComplex) -> Sequence[Array]:
-    found = [K.index(A.simplices(k)) for k in range(max(K.dim, A.dim) + 1)]
-    for k, numbers in enumerate(found):
-        if (numbers < 0).any():
-            raise DataError(
-                f"the simplex {A.simplices(k)[numbers < 0][0].tolist()} is not in the complex, so "
-                "`relative` is not a subcomplex. Use the same vertex numbers in both."
-            )
-    return [mask_of(numbers, size) for numbers, size in zip(found, K.sizes, strict=False)]
+def _on_whole(H: Homology, pair: Pair, mesh: Mesh | None) -> Homology:
+    """The homology of the complex of a pair, with its chains and cochains on the whole complex."""
 
+    def extended(term: Term, kept: Array) -> Term:
+        return term.on(pair.whole, term.degree, kept[term.support], term.coefficients)
 
-def _extended(H: Homology, pair: Pair, k: int) -> Bases:
-    K, kept = pair.whole, pair.kept(k)
-    cycles = [Chain.on(K, k, kept[c.support], c.coefficients) for c in H.cycles(k)]
-    return cycles, [Cochain.on(K, k, kept[z.support], z.coefficients) for z in H.cocycles(k)]
+    def bases(find: Callable[[int], Bases], k: int) -> Bases:
+        (chains, cochains), kept = find(k), pair.kept(k)
+        return [extended(c, kept) for c in chains], [extended(w, kept) for w in cochains]
+
+    def filling(cycle: Chain) -> Chain:
+        k = cycle.degree
+        chain = H.filling(Chain(pair.relative, k, pair.restrict(k, cycle.values)))
+        return extended(chain, pair.kept(k + 1))
+
+    free, torsion = partial(bases, H.bases), partial(bases, H.torsion_bases)
+    return Homology(pair, H.betti, H.torsion, free, torsion, filling, mesh=mesh)

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
 
 import dec
+from dec.algebra.chains import combinations, pairings, stack
 from tests.strategies import complexes
 
 TRIANGLE = dec.SimplicialComplex([[0, 1, 2]])
@@ -36,6 +38,21 @@ def test_integers_on_both_sides_of_64_bits_stay_exact():
     assert dec.Chain(TRIANGLE, 0, values).values.tolist() == values
     c = dec.Chain(TRIANGLE, 0, np.full(3, 2**61))
     assert sum([c] * 8).values.tolist() == [2**64] * 3
+
+
+@pytest.mark.parametrize("x", [3, 2**40, 2**70])
+def test_combinations_and_pairings_never_wrap(x):
+    chains = [dec.Chain(TRIANGLE, 1, values) for values in ([x, 1, 0], [0, x, 1])]
+    rows = combinations(sparse.csr_array([[2**40, -1], [0, 0]]), chains)
+    assert [c.values.tolist() for c in rows] == [[2**40 * x, 2**40 - x, -1], [0, 0, 0]]
+    w = dec.Cochain(TRIANGLE, 1, [x, 1, 1])
+    assert pairings([w], chains).tolist() == [[x * x + 1, x + 1]]
+
+
+def test_a_matrix_refuses_what_it_would_round():
+    assert stack([dec.Chain(TRIANGLE, 2, [2**62 + 1])], 1).data.tolist() == [2**62 + 1]
+    with pytest.raises(dec.DataError, match="71 bits"):
+        stack([dec.Chain(TRIANGLE, 2, [2**70])], 1)
 
 
 def test_real_values_add_and_scale():

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 from sympy.matrices.normalforms import invariant_factors
 
+import dec
 from dec.algebra import Elimination, smith
 from tests.strategies import domains, generators
 
@@ -67,6 +69,13 @@ def test_the_diagonal_form_has_the_invariant_factors_that_sympy_finds(A):
     m, n = A.shape
     assert dense(codomain.dual, m).T * sympy.Matrix(A) * dense(domain.vector, n) == diagonal
     assert dense(domain.dual, n).T * dense(domain.vector, n) == sympy.eye(n)
+
+
+def test_an_inverse_past_64_bits_is_refused_and_not_wrapped():
+    A = np.eye(3, dtype=int) + 2**40 * np.eye(3, k=1, dtype=int)
+    for matrix in A, A.T:
+        with pytest.raises(dec.DataError, match="81 bits"):
+            smith.right_inverse(sparse.csr_array(matrix))
 
 
 @given(matrices(3))
