@@ -7,10 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dec import DataError
+from dec.algebra.integers import largest
 from dec.arrays import Array
 
 _bits = np.frompyfunc(int.bit_length, 1, 1)
 _NEVER = np.iinfo(np.int32).max
+
+MOST_WORK = 3 * 10**8
+"""About how many 64-bit words a factorization may handle. This keeps it to seconds."""
 
 
 class RowOperations:
@@ -19,6 +24,7 @@ class RowOperations:
     def __init__(self, matrix: Array) -> None:
         self.matrix = matrix
         self.Q, self.inverse = np.eye(len(matrix), dtype=object), np.eye(len(matrix), dtype=object)
+        self._work = 0
 
     def subtract(self, rows: Array, multiples: Array, i: int) -> None:
         """Take multiples of row i from other rows."""
@@ -26,6 +32,13 @@ class RowOperations:
             columns = np.flatnonzero(M[i])
             M[np.ix_(rows, columns)] -= np.outer(multiples, M[i, columns])
         self.inverse[i] += multiples @ self.inverse[rows]
+        longest = max(largest(M[i]) for M in (self.matrix, self.Q, self.inverse))
+        self._work += len(rows) * len(self.Q) * (1 + longest.bit_length() // 64)
+        if self._work > MOST_WORK:
+            raise DataError(
+                'the entries in "integer-qr" have grown too many and too long, as huge torsion '
+                'makes them. Use method="reduction", which factorizes a far smaller matrix.'
+            )
 
     def divide(self, rows: Array, i: int, j: int) -> bool:
         """Euclid's step: leave in column j of `rows` the least remainders by the entry (i, j).

@@ -80,11 +80,16 @@ def test_the_integer_qr_is_unimodular_and_triangular(A):
     assert R.diagonal().all()
 
 
-def test_integer_qr_refuses_what_it_cannot_do():
+def test_integer_qr_refuses_what_it_cannot_do(monkeypatch):
     with pytest.raises(dec.DataError, match=r'up to 4,000 cells.*method="reduction"'):
         topology.homology(dec.meshes.box((30, 30)), method="integer-qr")
     with pytest.raises(dec.DataError, match="not whole numbers"):
         topology.homology(dec.CochainComplex([[[0.5]]]), method="integer-qr")
+    monkeypatch.setattr("topology.factorizations.MOST_WORK", 1000)
+    with pytest.raises(dec.DataError, match=r'too long.*method="reduction"'):
+        topology.homology(
+            dec.SimplicialComplex(known.sum_complex(11, (0, 1, 3))), None, "integer-qr"
+        )
 
 
 @given(known.twisted(), generators)
