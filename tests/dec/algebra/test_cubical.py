@@ -38,6 +38,13 @@ def test_components_and_cavities_are_those_of_the_image(rng, n):
     assert betti[n - 1] == ndimage.label(~np.pad(mask, 1))[1] - 1
 
 
+def test_a_voxel_ring_obeys_lefschetz_duality():
+    K = dec.CubicalComplex([[[1], [1], [1]], [[1], [0], [1]], [[1], [1], [1]]])
+    relative = topology.homology(K, relative=True)
+    assert relative.betti == (0, 0, 1, 1)
+    assert abs(relative.cup_pairing(2, 1, other=topology.homology(K))).tolist() == [[1]]
+
+
 @pytest.mark.parametrize("mask", [True, [0.5], [[1], [1, 0]], ["a"], [2], [np.nan]])
 def test_what_is_no_mask_is_refused(mask):
     with pytest.raises(dec.DataError, match=r"True and False|one length"):
