@@ -1,7 +1,9 @@
 """Integer homology, with dual bases of cycles and cocycles."""
 
 from topology import command as _registers_a_command  # noqa: F401
+from topology import integer_qr as _registers_a_second_method  # noqa: F401
 from topology import reduction as _registers_a_method  # noqa: F401
+from topology.classes import HomologyClass
 from topology.groups import Homology, HomologyMethod
 from topology.hodge import (
     Decomposition,
@@ -11,6 +13,7 @@ from topology.hodge import (
     hodge_decomposition,
     hodge_morrey_friedrichs,
 )
+from topology.inclusions import included
 from topology.linking import (
     BoundaryLoops,
     CohomologyBasis,
@@ -19,6 +22,7 @@ from topology.linking import (
     linking_number,
     loop_fields,
 )
+from topology.maps import connecting_map, induced_map
 from topology.spaces import homology
 
 __all__ = [
@@ -28,13 +32,17 @@ __all__ = [
     "DecompositionMethod",
     "FiveParts",
     "Homology",
+    "HomologyClass",
     "HomologyMethod",
     "boundary_loops",
+    "connecting_map",
     "gauss_integral",
     "harmonic_forms",
     "hodge_decomposition",
     "hodge_morrey_friedrichs",
     "homology",
+    "included",
+    "induced_map",
     "linking_number",
     "loop_fields",
 ]
