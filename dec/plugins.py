@@ -4,7 +4,8 @@ A distribution names its modules in the entry-point group `dec.plugins`. They ar
 first look-up, and their `register` decorators fill the registry.
 """
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, TypeVar
 
@@ -41,6 +42,21 @@ def get(kind: str, name: str) -> Any:
     if name not in names(kind):
         raise DataError(unknown(kind, name, names(kind)))
     return _registry[kind][name]
+
+
+def options_of(plugin: Callable[..., Any], positional: int) -> list[str] | None:
+    """The names of a plugin's options, which follow its arguments; None if it takes any."""
+    parameters = list(inspect.signature(plugin).parameters.values())
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        return None
+    return [parameter.name for parameter in parameters[positional:]]
+
+
+def require_options(given: Iterable[str], known: list[str] | None, what: str) -> None:
+    """Refuse an option that a plugin does not take."""
+    for name in given:
+        if known is not None and name not in known:
+            raise DataError(f"in {what}, " + unknown("option", name, known))
 
 
 def names(kind: str) -> list[str]:

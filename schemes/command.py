@@ -4,6 +4,7 @@ import json
 import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import dec
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import counted
 from dec.io.files import staged
+from schemes.certificates import certify
 from schemes.problem_file import read_problem
 from schemes.solving import solve
 
@@ -26,6 +28,9 @@ def command(parser: ArgumentParser) -> Callable[[Namespace, Progress], Outcome]:
     parser.add_argument("--order", metavar="R", type=int, help="the order of the forms")
     parser.add_argument("--solver", metavar="S", help="a solver that `dec plugins` lists")
     parser.add_argument(
+        "--certify", action="store_true", help="also bound the error and the energy"
+    )
+    parser.add_argument(
         "--out", metavar="DIR", type=Path, default=Path(), help="where to write (default: here)"
     )
     return _run
@@ -37,8 +42,9 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
     show = warnings.showwarning
 
     def note(message: Warning | str, *details: Any, **more: Any) -> None:
-        doubts.append(str(message))
-        show(message, *details, **more)
+        if str(message) not in doubts:
+            doubts.append(str(message))
+            show(message, *details, **more)
 
     with warnings.catch_warnings():
         warnings.showwarning = note
@@ -48,12 +54,23 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
         )
         progress(f"solving on {len(problem.mesh.cells):,} cells")
         solution = solve(problem, **arguments)
+        certificate = None
+        if options.certify:
+            progress("solving from both sides, to bound the error")
+            settings = {
+                k: arguments[k] for k in ("solver", "tolerance", "max_steps") if k in arguments
+            }
+            certificate = certify(problem, solution=solution, **settings)
 
     progress("writing the field and its picture")
     report = solution.report | {"warnings": doubts}
+    if certificate:
+        report["certificate"] = certificate.report
     field, picture, figures = _OUTPUT
     with staged(options.out) as scratch:
-        solution.write(scratch / field)
+        solution.write(
+            scratch / field, {"indicator": certificate.indicators} if certificate else {}
+        )
         solution.figure(options.problem.stem).savefig(scratch / picture)
         text = json.dumps(report, indent=2, ensure_ascii=False)
         (scratch / figures).write_text(text + "\n", "utf-8", "backslashreplace")
@@ -61,11 +78,22 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
     return Outcome(report, [*_summary(report), ("wrote", written)])
 
 
+def _rounded(bound: float, outwards: str) -> str:
+    return f"{float(Context(prec=6, rounding=outwards).create_decimal(bound)):.6g}"
+
+
 def _summary(report: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield "cells", f"{report['cells']:,}"
     yield "Betti numbers", ", ".join(map(str, report["betti"]))
     yield "scheme", f"{report['scheme']}, order {report['order']}, {report['unknowns']:,} unknowns"
     yield "energy", f"{report['energy']:.6g}"
+    if certificate := report.get("certificate"):
+        lower, upper = certificate["energy"]
+        share = certificate["error_bound"] / ((2 * report["energy"]) ** 0.5 or 1)
+        yield "energy bounds", f"{_rounded(lower, ROUND_FLOOR)} to {_rounded(upper, ROUND_CEILING)}"
+        bound = _rounded(certificate["error_bound"], ROUND_CEILING)
+        yield "error bound", f"{bound} in the energy norm, about {share:.2%} of the field"
+        yield "guarantee", certificate["guarantee"]
     for key, noun, word in ("circulations", "circulation", "along"), ("fluxes", "flux", "through"):
         entries = report.get(key, ())
         for i, entry in enumerate(entries[:_MOST_SHOWN]):

@@ -59,6 +59,13 @@ class Holes:
         conditions.require_independent(every, sparse.vstack([self._A, self._B], format="csr"))
         self._warn_of_plain_values()
 
+    @property
+    def are_dual(self) -> bool:
+        """Whether no cycle with a given circulation crosses one with a given flux."""
+        if self._own and self._dual:
+            return not (self._A @ self._B.T).count_nonzero()
+        return not (self._bases.pinch and self._cycles)
+
     @cached_property
     def _dual_cycles(self) -> list[Chain]:
         return self._bases.cycles(self._weak)

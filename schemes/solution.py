@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import dec
-from dec import Form, Mesh
+from dec import DataError, Form, Mesh
 from dec.arrays import Array
 from dec.forms.fields import Field, FieldLike, Sampled, as_field
 from dec.forms.materials import inverse, times
@@ -19,6 +19,7 @@ from dec.forms.norms import distance
 from dec.forms.quadrature import Samples
 from dec.forms.subdivided import Subdivision, levels
 from dec.io.files import PathLike
+from dec.mesh.gluing import unglued
 from schemes.problem import CurlDiv
 from topology import homology
 
@@ -49,7 +50,8 @@ class Solution:
         return "curl" if self.form.degree == 1 else "div"
 
     @cached_property
-    def _u(self) -> Sampled:
+    def u(self) -> Sampled:
+        """u on the cells. It serves wherever a field does."""
         material = self.problem.material_field
         return self.form if self.conforming == "curl" else _Product(inverse(material), self.form)
 
@@ -67,7 +69,7 @@ class Solution:
 
         At a higher order the cells are subdivided.
         """
-        mesh, fields = self.problem.mesh, [self._u, self._flux_density, self.form.d()]
+        mesh, fields = self.problem.mesh, [self.u, self._flux_density, self.form.d()]
         if times := levels(mesh, [self.form]):
             fine = Subdivision(mesh, times)
             mesh, fields = fine.mesh, [fine.carried(field) for field in fields]
@@ -76,7 +78,7 @@ class Solution:
 
     def field(self, points: ArrayLike) -> Array:
         """u at points (N, dim)."""
-        return self._u.sample(Samples.at(self.problem.mesh, points))[:, 0]
+        return self.u.sample(Samples.at(self.problem.mesh, points))[:, 0]
 
     def flux_density(self, points: ArrayLike) -> Array:
         """material·u at points (N, dim)."""
@@ -85,7 +87,7 @@ class Solution:
     def error(self, field: FieldLike) -> float:
         """The L2 norm of u - field."""
         mesh = self.problem.mesh
-        return distance(self._u, as_field(mesh, field, [mesh.points.shape[1:]], "the field"))
+        return distance(self.u, as_field(mesh, field, [mesh.points.shape[1:]], "the field"))
 
     @property
     def circulations(self) -> Array:
@@ -113,18 +115,33 @@ class Solution:
             **copy.deepcopy(dict(self.details)),
         }
 
-    def write(self, path: PathLike) -> None:
-        """Write the mesh with the cell fields "u" and "flux_density", and d of the unknown."""
+    def write(self, path: PathLike, on_cells: Mapping[str, ArrayLike] | None = None) -> None:
+        """Write the mesh with the cell fields "u" and "flux_density", and d of the unknown.
+
+        `on_cells` names more arrays, each with a row for every cell of the problem's mesh.
+        """
         mesh, u, flux, source = self._at_centres
-        dec.write(path, mesh, {"u": u, "flux_density": flux, self.conforming: source})
+        fields, cells = (
+            {"u": u, "flux_density": flux, self.conforming: source},
+            self.problem.mesh.cells,
+        )
+        for name, values in (on_cells or {}).items():
+            if np.shape(values)[:1] != (len(cells),):
+                raise DataError(f"{name!r} needs a row for each of the {len(cells)} cells.")
+            fields[name] = np.repeat(values, len(mesh.cells) // len(cells), axis=0)
+        dec.write(path, mesh, fields)
 
     def figure(self, title: str = "") -> "Figure":
         """A picture of the regions and of material·u, in 3D on a section through the field."""
+        from dec.plot.curved import surface_figure
         from dec.plot.field import field_figure
 
         mesh, u, flux, _ = self._at_centres
+        label = "flux density, |material · u|"
+        if not mesh.is_flat:
+            return surface_figure(mesh, flux, title, label)
         energy = (u * flux).sum(axis=1) * mesh.volumes()
-        return field_figure(mesh, flux, energy, title, "flux density, |material · u|")
+        return field_figure(unglued(mesh), flux, energy, title, label)
 
     def __repr__(self) -> str:
         return f"Solution({self.conforming}-conforming, energy={self.energy:.6g})"

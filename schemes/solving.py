@@ -1,11 +1,9 @@
 """The door from a problem to a `scheme` plugin."""
 
-import inspect
 from dataclasses import replace
 from typing import Any, Protocol
 
 from dec import DataError, plugins
-from dec.errors import unknown
 from schemes.problem import CurlDiv
 from schemes.solution import Solution
 
@@ -29,16 +27,11 @@ def solve(
     known = options_of(scheme)
     if solver != "auto" or known is None or "solver" in known:
         options["solver"] = solver
-    for name in options:
-        if known is not None and name not in known:
-            raise DataError(f"in the scheme {scheme!r}, " + unknown("option", name, known))
+    plugins.require_options(options, known, f"the scheme {scheme!r}")
     solution: Solution = plugins.get("scheme", scheme)(problem, order, **options)
     return replace(solution, details={"scheme": scheme, **solution.details})
 
 
 def options_of(scheme: str) -> list[str] | None:
     """The names of a scheme's options, or None if it takes any."""
-    parameters = list(inspect.signature(plugins.get("scheme", scheme)).parameters.values())
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
-        return None
-    return [parameter.name for parameter in parameters[2:]]
+    return plugins.options_of(plugins.get("scheme", scheme), 2)

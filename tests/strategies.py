@@ -107,3 +107,19 @@ def complete_degree(V, k):
 
 def close(u, v):
     return (u - v).norm() <= 1e-9 * max(u.norm(), 1)
+
+
+@st.composite
+def holed_spaces(draw, curved=True, essential=(None, True, ["x0", "x1"])):
+    """A small complex of a low order with some cohomology: on a domain, a surface or a torus."""
+    kind = draw(st.sampled_from(("domain", "domain", "surface", "periodic")[: 4 if curved else 2]))
+    if kind == "domain":
+        mesh, part = draw(domains())[0], draw(st.sampled_from(essential))
+    elif kind == "surface":
+        mesh, part = shapes.renumbered(dec.meshes.torus(1), draw(seeds)), None
+    else:
+        dim, part = draw(st.integers(2, 3)), draw(st.sampled_from((None, True)))
+        mesh = dec.meshes.box((3, 2, 3)[:dim], periodic=(True, False, True)[:dim])
+    highest = 3 if mesh.dim == 2 else 2 if len(mesh.cells) < 150 else 1
+    order, family = draw(st.sampled_from([s for s in sequences(mesh.dim) if s[0] <= highest]))
+    return dec.DeRham(mesh, order, family, part, conforming=draw(st.sampled_from(("curl", "div"))))

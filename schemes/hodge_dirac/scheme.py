@@ -40,5 +40,7 @@ def hodge_dirac(
 
     above, d = splitting(V, k + 1, None, settings), V.pair.whole.d(k)
     F = load_vector(V.basis(k + 1), projected(discrete.strong, discrete.data[conforming])[0])
-    dω, a = above.project.solve(d @ trace, d.T @ F, above.size(V.pair.restrict(k + 1, F)))
+    # The answer dω may be zero, so the tolerance is relative to the terms that cancel in it.
+    terms = abs(F) + above.project.mass.diagonal() * (abs(d) @ abs(trace))
+    dω, a = above.project.solve(d @ trace, d.T @ F, above.size(V.pair.restrict(k + 1, terms)))
     return discrete.solution(discrete.corrected(trace + a), dω, steps=above.project.steps)

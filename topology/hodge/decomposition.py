@@ -54,4 +54,5 @@ def hodge_decomposition(
             f"a decomposition needs a Form or a Cochain, not {type(u).__name__}. Make one with "
             "dec.DeRham(mesh).interpolate(k, field) or dec.Cochain(complex, k, values)."
         )
+    plugins.require_options(options, plugins.options_of(decompose, 2), f"the method {method!r}")
     return decompose(u, weight, **options)

@@ -1,6 +1,6 @@
 """The decomposition of Hodge, Morrey and Friedrichs, for vector fields."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from dec import DataError, Form
 from dec.forms.fields import FieldLike
@@ -26,11 +26,18 @@ class FiveParts(NamedTuple):
     """The gradient of a function that is zero on the boundary."""
 
 
-def hodge_morrey_friedrichs(u: Form, weight: FieldLike = None, **options: Any) -> FiveParts:
+def hodge_morrey_friedrichs(
+    u: Form,
+    weight: FieldLike = None,
+    *,
+    solver: str = "auto",
+    tolerance: float | None = None,
+    max_steps: int = 1000,
+) -> FiveParts:
     """Split a vector field, given as a 1-form or as a flux, on a domain in the plane or in space.
 
     It is split once with natural conditions. Its exact part is then split again, by the forms that
-    have no trace. `options` are `solver`, `tolerance` and `max_steps`.
+    have no trace.
     """
     if not (isinstance(u, Form) and u.mesh.dim in (2, 3) and 0 < u.degree < u.mesh.dim):
         raise DataError(f"five parts need a Form that is a vector field in 2D or 3D, not {u!r}.")
@@ -39,7 +46,7 @@ def hodge_morrey_friedrichs(u: Form, weight: FieldLike = None, **options: Any) -
             "the five parts are orthogonal only on a domain in the plane or in space. On a surface "
             "or a periodic mesh, use hodge_decomposition."
         )
-    V, k, settings = u.space.unconstrained, u.degree, Settings(**options)
+    V, k, settings = u.space.unconstrained, u.degree, Settings(solver, tolerance, max_steps)
     if "traceless" not in V.setups:
         V.setups["traceless"] = V.like(V.mesh, essential=True)
     W = V.setups["traceless"]

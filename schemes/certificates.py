@@ -1,0 +1,186 @@
+"""Guaranteed bounds, from the two sides of one problem.
+
+Let u_h meet the curl half exactly, and b_h the div half. Their errors are both closed, with traces
+on opposite parts of the boundary, and so are orthogonal (Prager and Synge). Hence the exact field
+lies on the sphere, in the energy norm, that has u_h and b_h / material at the ends of a diameter.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dec import DataError
+from dec.arrays import Array, frozen
+from dec.forms.fields import Field, Sampled
+from dec.forms.materials import times
+from dec.forms.norms import distance
+from schemes.discretisation import Discretisation
+from schemes.equations import Equation
+from schemes.problem import CurlDiv
+from schemes.solution import Solution
+from topology.hodge.projection import Settings
+
+_HELD = 1e-9
+"""Data that differs less than this from its interpolant, beside the field, is held exactly."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Certificate:
+    """Bounds with no unknown constant. `guarantee` says in words what they hold for.
+
+    `error_bound` is at least the error in the norm √(∫ material u·u), and `energy` brackets
+    ½ ∫ material u·u. The squares of the `indicators`, one for each cell, sum to the squared
+    distance of the two `solutions`, the curl-conforming and the div-conforming one. `oscillation`
+    is the share of the data that their spaces do not hold. If `is_rigorous`, the bounds hold for
+    the problem just as it was given.
+    """
+
+    error_bound: float
+    energy: tuple[float, float]
+    indicators: Array
+    solutions: tuple[Solution, Solution]
+    oscillation: float
+    is_rigorous: bool
+    guarantee: str
+
+    @property
+    def report(self) -> dict[str, Any]:
+        """The figures, as data that JSON can hold."""
+        keys = "error_bound", "oscillation", "is_rigorous", "guarantee"
+        return {"energy": list(self.energy), **{key: getattr(self, key) for key in keys}}
+
+    def __repr__(self) -> str:
+        energy = f"({self.energy[0]:.6g}, {self.energy[1]:.6g})"
+        return (
+            f"Certificate(error_bound={self.error_bound:.3g}, energy={energy}, "
+            f"is_rigorous={self.is_rigorous})"
+        )
+
+
+def certify(
+    problem: CurlDiv,
+    order: int | None = None,
+    *,
+    solution: Solution | None = None,
+    solver: str = "auto",
+    tolerance: float | None = None,
+    max_steps: int = 1000,
+) -> Certificate:
+    """Solve a problem from both sides, and bound the error of each answer and the energy.
+
+    The two fields are those of Alonso Rodríguez and Valli, and of Rapetti, Dubois and Bossavit.
+    Given a `solution` of the problem by any scheme, the error bound is for that one. `order` is by
+    default the solution's, or 1.
+    """
+    if not isinstance(problem, CurlDiv):
+        raise DataError(f"certify needs a CurlDiv, not {type(problem).__name__}.")
+    if solution is not None and getattr(solution, "problem", None) is not problem:
+        raise DataError("the solution to certify must be one that solve gave for this problem.")
+    if order is None:
+        order = solution.form.space.order if solution else 1
+    settings = Settings(solver, tolerance, max_steps)
+    (u, are_dual), (b, _) = (_side(problem, name, order, settings) for name in ("curl", "div"))
+
+    ends = [u.u, b.u]
+    indicators = np.sqrt(_squares(problem, ends, [1, -1]))
+    diameter = float(np.linalg.norm(indicators))
+    error_bound = diameter
+    if solution is not None:
+        error_bound = _norm(problem, [*ends, solution.u], [0.5, 0.5, -1]) + diameter / 2
+
+    driven = [half for half in problem.equations if _drives(half)]
+    if not (any(e.conditions for e in problem.equations) or len(driven) < 2):
+        are_dual &= not len(problem.cycles)  # least energy then fixes neither kind of period
+    if not are_dual:  # the field that has u's circulations is what the bounds are for
+        curl, div = problem.equations
+        driven = [curl] if div.is_homogeneous else [curl, div]
+    if len(driven) < 2:
+        # The field has the least energy of all that meet the driven half.
+        upper = _norm(problem, [b.u if driven and driven[0].name == "div" else u.u], [1]) ** 2 / 2
+        energy = max(upper - diameter**2 / 2, 0.0), upper
+    else:
+        centre = _norm(problem, ends, [0.5, 0.5])
+        energy = max(centre - diameter / 2, 0.0) ** 2 / 2, (centre + diameter / 2) ** 2 / 2
+
+    oscillation = max(map(_oscillation, problem.equations, (u, b)))
+    is_smooth = not u.u.is_polynomial or not b.u.is_polynomial
+    guarantee = _guarantee(oscillation, are_dual, is_smooth, len(driven) > 1)
+    is_rigorous = oscillation <= _HELD and are_dual and not is_smooth
+    return Certificate(
+        error_bound, energy, frozen(indicators), (u, b), oscillation, is_rigorous, guarantee
+    )
+
+
+def _side(
+    problem: CurlDiv, conforming: str, order: int, settings: Settings
+) -> tuple[Solution, bool]:
+    """One side's solution, and whether the conditions on holes keep the errors orthogonal."""
+    discrete = Discretisation(problem, conforming, order, "trimmed", settings)
+    return discrete.solution(discrete.corrected(discrete.swept())), discrete.holes.are_dual
+
+
+def _drives(half: Equation) -> bool:
+    return not half.is_homogeneous or any(condition.value for condition in half.conditions)
+
+
+def _squares(problem: CurlDiv, fields: list[Sampled], factors: list[float]) -> Array:
+    """For each cell, ∫ material v·v for a linear combination v of fields."""
+    material, squares = problem.material_field, np.zeros(len(problem.mesh.cells))
+    degree = 2 * max(field.polynomial_degree for field in fields)
+    for piece in material.pieces:
+        extra = 0 if piece.degree == 0 else 4  # for the inverse of the material
+        for _, samples, weights in material.quadrature(piece, degree + extra, 16):
+            v = np.tensordot(factors, [field.sample(samples) for field in fields], 1)
+            density = (v * times(piece.sample(samples), v)).sum(axis=2)
+            squares[samples.cells] = samples.measures * (density @ weights)
+    return squares
+
+
+def _norm(problem: CurlDiv, fields: list[Sampled], factors: list[float]) -> float:
+    return float(np.sqrt(_squares(problem, fields, factors).sum()))
+
+
+def _oscillation(half: Equation, solution: Solution) -> float:
+    """How far the unknown's derivative and trace are from the data, beside the field's size."""
+    if half.is_homogeneous:
+        return 0.0
+    ω, length = solution.form, half.mesh.thickness
+    missed = length * distance(ω.d(), half.source) + np.sqrt(length * _on_boundary(ω, half))
+    return float(missed / (ω.error(0) + missed)) if missed else 0.0
+
+
+def _on_boundary(ω: Sampled, half: Equation) -> float:
+    """The squared L2 distance of a field's trace from the given one."""
+    trace: Field = half.trace
+    total = 0.0
+    for piece in trace.pieces:
+        degree = 2 * ω.polynomial_degree + (piece.degree or 0)
+        for _, samples, weights in trace.quadrature(piece, degree):
+            difference = ω.sample(samples) - piece.sample(samples)
+            across = (difference * samples.normals).sum(axis=2, keepdims=True) * samples.normals
+            part = across if half.name == "div" else difference - across
+            total += samples.measures @ (part**2).sum(axis=2) @ weights
+    return float(total)
+
+
+def _guarantee(oscillation: float, are_dual: bool, is_smooth: bool, is_mixed: bool) -> str:
+    exceptions = []
+    if oscillation > _HELD:
+        exceptions.append(
+            "the sources and boundary data replaced by their compatible interpolants, which differ "
+            f"from them by {oscillation:.1e} of the field (refine, or raise the order)"
+        )
+    if not are_dual:
+        exceptions.append(
+            "the conditions on holes replaced by the circulations of the curl-conforming solution"
+        )
+    problem = "with " + ", and with ".join(exceptions) if exceptions else "as it is given"
+    inexact = "the solver's tolerance" + " and the quadrature of the material" * is_smooth
+    text = f"The bounds hold on this mesh's domain, up to {inexact}, for the problem {problem}."
+    if is_mixed:
+        text += (
+            " With sources of both kinds, neither solution's energy is a bound: the bracket comes "
+            "from the error bound, and is wider."
+        )
+    return text
