@@ -2,13 +2,21 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
 
 import dec
 from dec.cli.protocol import Outcome, Progress
+from dec.errors import warn
+from dec.io.files import staged
 from topology.descriptions import describe
+from topology.generators import cuts, shorten
+from topology.generators.paraview import write_generators
+from topology.groups import Homology
 from topology.spaces import homology
 
 _MOST_SHOWN = 20
+_SUFFIXES = {"out": (".vtu",), "plot": (".png", ".pdf", ".svg")}
 
 
 @dec.plugins.register("command", "homology")
@@ -24,11 +32,51 @@ def command(parser: ArgumentParser) -> Callable[[Namespace, Progress], Outcome]:
         metavar="boundary|PATCH",
         help="relative to the whole boundary, or to this patch; may repeat",
     )
+    parser.add_argument(
+        "--out", metavar="F.vtu", type=Path, help="write short generators and cuts, for ParaView"
+    )
+    parser.add_argument(
+        "--plot", metavar="F.png", type=Path, help="draw the generators in a see-through boundary"
+    )
     return _run
 
 
 def _run(options: Namespace, progress: Progress) -> Outcome:
-    progress(f"reading {options.mesh}")
+    paths = {flag: path for flag in _SUFFIXES if (path := getattr(options, flag))}
+    for flag, path in paths.items():
+        _check(flag, path, Path(options.mesh))
+    # The folders are tried before the long work, and the files move there once all are whole.
+    with ExitStack() as stack:
+        drafts = {flag: stack.enter_context(staged(p.parent)) / p.name for flag, p in paths.items()}
+        progress(f"reading {options.mesh}")
+        mesh = _read(options)
+        progress("computing the homology")
+        H = homology(mesh, options.relative)
+        data, rows = _summary(mesh, H)
+        if drafts:
+            _write(drafts, mesh, H, options, progress)
+    written = [("wrote", ", ".join(map(str, paths.values())))] if paths else []
+    return Outcome(data, [*rows, *written])
+
+
+def _check(flag: str, path: Path, source: Path) -> None:
+    if path.suffix.lower() not in _SUFFIXES[flag]:
+        raise dec.DataError(
+            f"--{flag} cannot write {str(path)!r}. Give a file name that ends in "
+            f"{' or '.join(_SUFFIXES[flag])}."
+        )
+    try:
+        if path.is_dir():
+            raise dec.DataError(f"--{flag} needs a file, and {str(path)!r} is a folder.")
+        if path.exists() and source.exists() and path.samefile(source):
+            raise dec.DataError(f"--{flag} would overwrite the mesh. Choose another file name.")
+    except OSError as error:
+        raise dec.DataError(
+            f"--{flag} cannot write {str(path)!r}: {error.strerror}. Choose another."
+        ) from None
+
+
+def _read(options: Namespace) -> dec.Mesh:
     mesh = dec.read(options.mesh)
     if options.region:
         part = mesh.submesh(options.region)
@@ -37,8 +85,39 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
         )
     if "boundary" in (options.relative or ()):
         mesh = mesh.with_groups(patches={"boundary": mesh.boundary_facets})
-    progress("computing the homology")
-    H = homology(mesh, options.relative)
+    return mesh
+
+
+def _write(
+    paths: dict[str, Path], mesh: dec.Mesh, H: Homology, options: Namespace, progress: Progress
+) -> None:
+    progress("shortening the generators")
+    degrees = range(1, max(mesh.dim, 2))  # the others are points, and whole parts of the mesh
+    cycles = {k: shorten(mesh, H.cycles(k), relative=options.relative) for k in degrees}
+    if "out" in paths:
+        progress("finding the cuts")
+        write_generators(paths["out"], mesh, cycles, [] if options.relative else _cuts(mesh, H))
+    if "plot" in paths:
+        from dec.plot.cycles import cycles_figure
+
+        progress("drawing the generators")
+        named = {f"H{k} cycle {i}": c for k in degrees for i, c in enumerate(cycles[k])}
+        title = Path(options.mesh).name
+        title += f", {' + '.join(options.region)}" if options.region else ""
+        title += f", relative to {' + '.join(options.relative)}" if options.relative else ""
+        title += f"\nBetti numbers {', '.join(map(str, H.betti))}"
+        cycles_figure(mesh, named, title).savefig(paths["plot"])
+
+
+def _cuts(mesh: dec.Mesh, H: Homology) -> list[dec.Chain]:
+    try:
+        return cuts(mesh) if H.betti[1] else []
+    except dec.MeshError as error:
+        warn(f"no cuts are written, because {error}")
+        return []
+
+
+def _summary(mesh: dec.Mesh, H: Homology) -> Outcome:
     generators = [[describe(mesh, cycle) for cycle in H.cycles(k)] for k in range(mesh.dim + 1)]
 
     torsion = [f"H{k}: " + " + ".join(f"Z/{q}" for q in t) for k, t in enumerate(H.torsion) if t]

@@ -1,0 +1,38 @@
+"""`cuts`: a cutting surface for each handle."""
+
+import numpy as np
+from scipy import sparse
+
+from dec import Chain, DataError, Mesh
+from dec.algebra.chains import stack
+from dec.mesh.defects import require_manifold
+from topology.generators.shortening import shorten
+from topology.spaces import homology
+
+
+def cuts(mesh: Mesh) -> list[Chain]:
+    """For each handle, an integer chain of facets with its rim on the boundary, small in area.
+
+    Counted along its normal, cut i is crossed once by `homology(mesh).cycles(1)[i]`, and zero times
+    by the other loops. In the plane a cut is a path, with its normal to the right. The mesh must be
+    an orientable manifold.
+    """
+    if not isinstance(mesh, Mesh):
+        raise DataError(
+            f"cuts needs a Mesh, not {type(mesh).__name__}. Make one with dec.Mesh(points, cells)."
+        )
+    if not mesh.dim:
+        return []
+    require_manifold(mesh)
+    K, n = mesh.complex, mesh.dim
+    # The cap product with the mesh turns a cocycle into its Poincaré dual: each cell gives the
+    # value on its first edge to its last facet.
+    first_edges, last_facets = K.cell_faces(1)[:, 0], K.cell_faces(n - 1)[:, -1]
+    cap = sparse.csr_array(
+        (mesh.orientation, (first_edges, last_facets)), (K.size(1), K.size(n - 1))
+    )
+    duals = stack(homology(mesh).cocycles(1), K.size(1)) @ cap
+    rows = zip(
+        *(np.split(a, duals.indptr[1:])[:-1] for a in (duals.indices, duals.data)), strict=True
+    )
+    return shorten(mesh, [Chain.on(K, n - 1, *row) for row in rows], relative=True)
