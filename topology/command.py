@@ -101,10 +101,13 @@ def _write(
         from dec.plot.cycles import cycles_figure
 
         progress("drawing the generators")
+        if mesh.dim == 3 and not options.relative:
+            cycles[2] = H.cycles(2)  # the least surface round a cavity would hide its shape
         named = {f"H{k} cycle {i}": c for k in degrees for i, c in enumerate(cycles[k])}
         title = Path(options.mesh).name
         title += f", {' + '.join(options.region)}" if options.region else ""
         title += f", relative to {' + '.join(options.relative)}" if options.relative else ""
+        title = "".join(c if c.isprintable() else "?" for c in title)
         title += f"\nBetti numbers {', '.join(map(str, H.betti))}"
         cycles_figure(mesh, named, title).savefig(paths["plot"])
 

@@ -99,7 +99,7 @@ def thinning(Z: Sparse) -> Sparse:
     best = best[gains[best] > 0]
     signs = np.where(products.data[best] > 0, 1, -1)
     T = sparse.eye_array(len(squares), dtype=np.int64, format="csr")
-    T -= sparse.csr_array((signs, (i[best], j[best])), T.shape)
+    T = T - sparse.csr_array((signs, (i[best], j[best])), T.shape)
     squares[i[best]] -= gains[best]
     return sparse.csr_array(T[np.argsort(squares, kind="stable")])
 

@@ -5,6 +5,7 @@ from scipy import sparse
 
 from dec import Chain, Cochain, Mesh
 from dec.algebra.chains import stack
+from dec.mesh.geometry import measures
 from topology.covers import MODULUS, Cover, thinning
 
 
@@ -16,7 +17,12 @@ def short_boundary_loops(mesh: Mesh, cocycles: list[Cochain]) -> list[Chain]:
     """
     K = mesh.complex
     edges = np.flatnonzero(K.closure(mesh.dim - 1, mesh.boundary_facets)[1])
-    cover = Cover(K.d(0)[edges].indices.reshape(-1, 2), mesh.volumes(1, edges), [MODULUS])
+    corners = mesh.corners(1, edges)
+    # Of loops that are equally long, such as the two rims of a bore, the one with the lower
+    # coordinates wins. Left to the numbering, that choice would change the order of the basis.
+    places = (corners.mean(axis=1) - mesh.bounds[0]) / mesh.extent
+    lengths = measures(corners) * (1 + 1e-6 * places @ np.pi ** -np.arange(places.shape[1]))
+    cover = Cover(K.d(0)[edges].indices.reshape(-1, 2), lengths, [MODULUS])
     Z = stack(cocycles, K.size(1))[:, edges]
     on_edge = Z.T.tocsr()
 

@@ -104,7 +104,7 @@ def _fill(axes: Any, triangles: Array, **style: Any) -> None:
 
 
 def _outline(triangles: Array, edges: Array) -> Array:
-    """The rims, creases and silhouettes of a surface, given the ascending edges of each triangle."""
+    """The rims, creases and silhouettes of a surface, given each triangle's ascending edges."""
     # Slot 3t + i is edge i of triangle t, followed by the corner that it lacks.
     slots = triangles[:, [[0, 1, 2], [0, 2, 1], [1, 2, 0]]].reshape(-1, 3, 3)
     order = np.argsort(edges, kind="stable")
@@ -131,6 +131,6 @@ def _draw_arrow(axes: Any, segments: Array, is_forward: Array, colour: str) -> N
 def _draw_directions(figure: Figure, view: Array) -> None:
     axes = figure.add_axes((0.01, 0.01, 0.1, 0.13), xlim=(-1.4, 1.4), ylim=(-1.4, 1.4), aspect=1)
     axes.set_axis_off()
-    for name, direction in zip("xyz", view[:2].T, strict=False):
-        axes.plot([0, direction[0]], [0, direction[1]], color=_OUTLINE, linewidth=1)
-        axes.text(*1.35 * direction, name, color=_OUTLINE, ha="center", va="center")
+    for name, (x, y) in zip("xyz", view[:2].T, strict=False):
+        axes.plot([0, x], [0, y], color=_OUTLINE, linewidth=1)
+        axes.text(1.35 * x, 1.35 * y, name, color=_OUTLINE, ha="center", va="center")

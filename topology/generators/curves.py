@@ -11,7 +11,6 @@ from dec.algebra.smith import Basis, diagonalize
 from dec.arrays import Array
 from topology.covers import MODULUS, Cover, thinning
 from topology.generators.circuits import circuits
-from topology.generators.programs import by_linear_programs
 from topology.generators.weights import size, smallest
 
 Class: TypeAlias = tuple[int, ...]
@@ -49,17 +48,19 @@ class Curves:
             terms = labels[z.support, j] + r * z.coefficients.astype(object)
             labels[z.support, j] = terms % self._moduli[j]
 
-    def __call__(self, cycle: Chain) -> Chain:
-        """The best of the cycle, one loop of its class, and the sum of the basis's best loops."""
+    def __call__(self, cycle: Chain) -> tuple[Chain, bool]:
+        """The best of the cycle, one loop of its class, and the sum of the basis's best loops.
+
+        Also whether the search for that one loop had sheets enough.
+        """
         periods, limit = self._class(cycle), size(cycle, self._lengths)
         if not any(periods):
-            return 0 * cycle
+            return 0 * cycle, True
         loop, is_sure = self._shortest(periods, limit)
         candidates = [cycle] if loop is None else [cycle, loop]
         if (total := self._from_basis(periods, limit)) is not None:
             candidates.append(total)
-        best = smallest(map(self._loop_by_loop, candidates), self._lengths)
-        return best if is_sure else by_linear_programs(best, self._lengths)
+        return smallest(map(self._loop_by_loop, candidates), self._lengths), is_sure
 
     def _from_basis(self, periods: Class, limit: float) -> Chain | None:
         total = Chain.on(self._K, 1, [], 0)
@@ -95,7 +96,7 @@ class Curves:
         rows = np.flatnonzero(self._thinning @ np.array(periods[: self._thin.shape[0]], float))
         if len(rows):
             return np.asarray(self._thin[rows[:1]].indices)
-        return self._cocycles[np.flatnonzero(periods)[0]].support
+        return self._cocycles[int(np.flatnonzero(periods)[0])].support
 
     def _shortest(self, periods: Class, limit: float) -> tuple[Chain | None, bool]:
         """The shortest loop of a class if it is below a length, and whether the search is sure."""

@@ -15,10 +15,10 @@ from dec.algebra.integers import largest
 from dec.arrays import Array, Sparse, mask_of
 from topology.generators.weights import size, smallest
 
-_EXACT_CELLS = 20_000
+_EXACT_CELLS, _EXACT_WORK = 20_000, 200_000  # the work is cells times cycles
 _CLUSTERS, _CLUSTERS_FOR_A_CYCLE = 3000, 8
-_LAYERS = 6
-_LEAST_GAIN = 0.002
+_LAYERS = 6  # of cells on each side of a cycle: more than one mesh width
+_LEAST_GAIN = 0.002  # the share of the area that a band must save to earn another
 _CAPACITY = 2**29  # SciPy's flows have 32 bits
 
 
@@ -36,7 +36,7 @@ class Hypersurfaces:
         self._outside = K.size(K.dim)
 
     def __call__(self, cycle: Chain) -> Chain:
-        if self._outside <= _EXACT_CELLS:
+        if self._outside <= _EXACT_CELLS and self._outside * self._count <= _EXACT_WORK:
             return self._whole.least(cycle)
         placed = self._in_bands(self._coarse.least(self._off_the_forest(cycle)))
         is_better = smallest([placed, cycle], self._areas) is placed

@@ -1,7 +1,8 @@
 """Smaller cycles of any degree in any complex, by linear programs near the cycle."""
 
+from typing import Any
+
 import numpy as np
-from scipy import sparse
 
 from dec import Chain
 from dec.algebra.integers import largest
@@ -26,9 +27,8 @@ def by_linear_programs(cycle: Chain, weights: Array) -> Chain:
         # The dual program: the closed cochain within the weights that has the greatest period.
         bounds = np.outer(weights[faces] / size(cycle, weights) * unit * len(faces), [-1, 1])
         period = (cycle.values[faces] / unit).astype(float)
-        result = linprog(
-            -period, A_eq=sparse.csr_array(d[:, faces]), b_eq=np.zeros(len(cells)), bounds=bounds
-        )
+        closed: dict[str, Any] = {"A_eq": d[:, faces], "b_eq": np.zeros(len(cells))}
+        result = linprog(-period, bounds=bounds.tolist(), **closed)
         if not result.success:
             break
         # Halves round one way, for x is often a whole chain plus a constant.

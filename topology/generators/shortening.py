@@ -1,7 +1,6 @@
 """`shorten`: smaller cycles of the same class."""
 
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 from typing import overload
 
 import numpy as np
@@ -65,17 +64,19 @@ def shorten(
         weights = np.ones(len(kept))
         if isinstance(space, Mesh) and by != "edges":
             weights = space.volumes(k)[kept]
-        steps: list[Callable[[Chain], Chain]] = []
+        curves = surfaces = None
         if k == 1 and (ends := ends_of(pair.relative.d(0))) is not None:
             cocycles = [_restricted(z, pair) for z in homology(space, relative).cocycles(1)]
-            steps.append(Curves(pair.relative, ends, weights, cocycles))
+            curves = Curves(pair.relative, ends, weights, cocycles)
         if k == space.dim - 1 and (sides := _oriented_sides(space, pair)) is not None:
-            steps.append(Hypersurfaces(pair.relative, sides, weights, len(places)))
-        for step in steps or [partial(by_linear_programs, weights=weights)]:
-            for i in places:
-                cycles[i] = step(cycles[i])
+            surfaces = Hypersurfaces(pair.relative, sides, weights, len(places))
         for i in places:
-            cycles[i] = Chain.on(pair.whole, k, kept[cycles[i].support], cycles[i].coefficients)
+            short, is_sure = curves(cycles[i]) if curves else (cycles[i], False)
+            if surfaces:
+                short = surfaces(short)
+            elif not is_sure:
+                short = by_linear_programs(short, weights)
+            cycles[i] = Chain.on(pair.whole, k, kept[short.support], short.coefficients)
     return cycles
 
 
