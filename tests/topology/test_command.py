@@ -52,7 +52,7 @@ def test_regions_and_relative_generators():
     box = dec.meshes.box((4, 2, 2))
     mesh = box.with_groups({"$left_": box.centres()[:, 0] < 0.5})
     flags = "--region", "$left_", "--relative", "y0", "--relative", "y1"
-    assert run(mesh, *flags, "--out", "out.vtu", "--plot", "out.png", name="$x^.vtu") == 0
+    assert run(mesh, *flags, "--out", "out.vtu", "--plot", "out.png", name="$x^$\t.vtu") == 0
     path = np.array(picked("H1", 0))
     assert abs(path[:, 1] - path[:, 0]).sum(axis=0) == pytest.approx([0, 1, 0])
     assert path[..., 0].max() <= 0.5

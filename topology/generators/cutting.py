@@ -1,12 +1,13 @@
 """`cuts`: a cutting surface for each handle."""
 
-import numpy as np
+from itertools import pairwise
+
 from scipy import sparse
 
 from dec import Chain, DataError, Mesh
 from dec.algebra.chains import stack
 from dec.mesh.defects import require_manifold
-from topology.generators.shortening import shorten
+from topology.generators.hypersurfaces import Hypersurfaces, oriented_sides
 from topology.spaces import homology
 
 
@@ -24,15 +25,17 @@ def cuts(mesh: Mesh) -> list[Chain]:
     if not mesh.dim:
         return []
     require_manifold(mesh)
-    K, n = mesh.complex, mesh.dim
+    K, n, pair = mesh.complex, mesh.dim, mesh.pair(True)
+    inner = pair.kept(n - 1)
     # The cap product with the mesh turns a cocycle into its Poincaré dual: each cell gives the
     # value on its first edge to its last facet.
-    first_edges, last_facets = K.cell_faces(1)[:, 0], K.cell_faces(n - 1)[:, -1]
-    cap = sparse.csr_array(
-        (mesh.orientation, (first_edges, last_facets)), (K.size(1), K.size(n - 1))
-    )
-    duals = stack(homology(mesh).cocycles(1), K.size(1)) @ cap
-    rows = zip(
-        *(np.split(a, duals.indptr[1:])[:-1] for a in (duals.indices, duals.data)), strict=True
-    )
-    return shorten(mesh, [Chain.on(K, n - 1, *row) for row in rows], relative=True)
+    first_and_last = K.cell_faces(1)[:, 0], K.cell_faces(n - 1)[:, -1]
+    cap = sparse.csr_array((mesh.orientation, first_and_last), (K.size(1), K.size(n - 1)))
+    duals = stack(homology(mesh).cocycles(1), K.size(1)) @ cap[:, inner]
+
+    sides = oriented_sides(mesh, pair)
+    assert sides is not None  # the mesh is an oriented manifold
+    least = Hypersurfaces(pair.relative, sides, mesh.volumes(n - 1)[inner], duals.shape[0])
+    rows = (slice(*ends) for ends in pairwise(duals.indptr))
+    found = (least(Chain.on(pair.relative, n - 1, duals.indices[r], duals.data[r])) for r in rows)
+    return [Chain.on(K, n - 1, inner[cut.support], cut.coefficients) for cut in found]

@@ -10,9 +10,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from dec import Chain, CochainComplex
+from dec import Chain, CochainComplex, Mesh, MeshError
 from dec.algebra.integers import largest
+from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse, mask_of
+from topology.generators.circuits import ends_of
 from topology.generators.weights import size, smallest
 
 _EXACT_CELLS, _EXACT_WORK = 20_000, 200_000  # the work is cells times cycles
@@ -20,6 +22,16 @@ _CLUSTERS, _CLUSTERS_FOR_A_CYCLE = 3000, 8
 _LAYERS = 6  # of cells on each side of a cycle: more than one mesh width
 _LEAST_GAIN = 0.002  # the share of the area that a band must save to earn another
 _CAPACITY = 2**29  # SciPy's flows have 32 bits
+
+
+def oriented_sides(space: CochainComplex | Mesh, pair: Pair) -> Array | None:
+    """The cells behind and before each facet; None, unless they have a coherent orientation."""
+    try:
+        signs = space.orientation if isinstance(space, Mesh) else np.ones(space.sizes[-1], int)
+    except MeshError:
+        return None
+    boundary = pair.relative.boundary(space.dim)
+    return ends_of(sparse.csr_array(boundary * pair.restrict(space.dim, signs)))
 
 
 class Hypersurfaces:

@@ -27,8 +27,12 @@ def by_linear_programs(cycle: Chain, weights: Array) -> Chain:
         # The dual program: the closed cochain within the weights that has the greatest period.
         bounds = np.outer(weights[faces] / size(cycle, weights) * unit * len(faces), [-1, 1])
         period = (cycle.values[faces] / unit).astype(float)
-        closed: dict[str, Any] = {"A_eq": d[:, faces], "b_eq": np.zeros(len(cells))}
-        result = linprog(-period, bounds=bounds.tolist(), **closed)
+        limits: dict[str, Any] = {
+            "A_eq": d[:, faces],
+            "b_eq": np.zeros(len(cells)),
+            "bounds": bounds,
+        }
+        result = linprog(-period, **limits)
         if not result.success:
             break
         # Halves round one way, for x is often a whole chain plus a constant.

@@ -4,17 +4,15 @@ from collections.abc import Iterable
 from typing import overload
 
 import numpy as np
-from scipy import sparse
 
-from dec import Chain, CochainComplex, DataError, Mesh, MeshError, SimplicialComplex
+from dec import Chain, CochainComplex, DataError, Mesh, SimplicialComplex
 from dec.algebra.chains import Term
 from dec.algebra.pairs import Pair
-from dec.arrays import Array
 from dec.errors import counted, unknown
 from dec.mesh.mesh import Facets
 from topology.generators.circuits import ends_of
 from topology.generators.curves import Curves
-from topology.generators.hypersurfaces import Hypersurfaces
+from topology.generators.hypersurfaces import Hypersurfaces, oriented_sides
 from topology.generators.programs import by_linear_programs
 from topology.generators.weights import whole
 from topology.spaces import _pair, homology
@@ -68,7 +66,7 @@ def shorten(
         if k == 1 and (ends := ends_of(pair.relative.d(0))) is not None:
             cocycles = [_restricted(z, pair) for z in homology(space, relative).cocycles(1)]
             curves = Curves(pair.relative, ends, weights, cocycles)
-        if k == space.dim - 1 and (sides := _oriented_sides(space, pair)) is not None:
+        if k == space.dim - 1 and (sides := oriented_sides(space, pair)) is not None:
             surfaces = Hypersurfaces(pair.relative, sides, weights, len(places))
         for i in places:
             short, is_sure = curves(cycles[i]) if curves else (cycles[i], False)
@@ -78,16 +76,6 @@ def shorten(
                 short = by_linear_programs(short, weights)
             cycles[i] = Chain.on(pair.whole, k, kept[short.support], short.coefficients)
     return cycles
-
-
-def _oriented_sides(space: CochainComplex | Mesh, pair: Pair) -> Array | None:
-    """The cells behind and before each facet; None, unless they have a coherent orientation."""
-    try:
-        signs = space.orientation if isinstance(space, Mesh) else np.ones(space.sizes[-1], int)
-    except MeshError:
-        return None
-    boundary = pair.relative.boundary(space.dim)
-    return ends_of(sparse.csr_array(boundary * pair.restrict(space.dim, signs)))
 
 
 def _restricted(term: Term, pair: Pair) -> Term:

@@ -99,3 +99,11 @@ def test_what_is_no_oriented_manifold_is_refused():
         cuts(shapes.voxels(np.eye(2, dtype=bool)))
     with pytest.raises(dec.DataError, match="needs a Mesh"):
         cuts(dec.SimplicialComplex(band))
+
+
+def test_clusters_that_go_round_holes_and_miss_a_body_keep_the_class(monkeypatch):
+    for name in "_EXACT_CELLS", "_CLUSTERS", "_CLUSTERS_FOR_A_CYCLE":
+        monkeypatch.setattr(hypersurfaces, name, 1 if name == "_CLUSTERS" else 0)
+    mask = np.ones((9, 3, 2), bool)
+    mask[1::2, 1] = mask[5] = False
+    assert len(assert_dual_to_the_loops(shapes.renumbered(shapes.voxels(mask), 0))) == 3
