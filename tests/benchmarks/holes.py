@@ -64,6 +64,10 @@ def in_own_process(*arguments):
     return subprocess.run(command, capture_output=True, check=True).stdout
 
 
+def median_run(runs):
+    return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
+
+
 def compare(folder, shuffled, repeats):
     """Print the two plates' figures, and tell whether their ratios keep the limits."""
     name, files = "shuffled" if shuffled else "in order", [folder / "1.npz", folder / "400.npz"]
@@ -71,10 +75,7 @@ def compare(folder, shuffled, repeats):
     for file, rows in zip(files, (1, 20), strict=True):
         in_own_process("--make", json.dumps([str(file), rows, shuffled]))
     runs = [[json.loads(in_own_process("--one", file)) for file in files] for _ in range(repeats)]
-    one, many = (
-        sorted(same, key=lambda run: run["seconds"])[len(same) // 2]
-        for same in zip(*runs, strict=True)
-    )
+    one, many = map(median_run, zip(*runs, strict=True))
     for run in one, many:
         print(
             f"{name} {run['cells']:>9,} cells, Betti numbers {run['betti']!s:14} "
