@@ -4,6 +4,7 @@ from topology import command as _registers_a_command  # noqa: F401
 from topology import integer_qr as _registers_a_second_method  # noqa: F401
 from topology import reduction as _registers_a_method  # noqa: F401
 from topology.classes import HomologyClass
+from topology.generators import cuts, shorten, vertex_loops
 from topology.groups import Homology, HomologyMethod
 from topology.hodge import (
     Decomposition,
@@ -36,6 +37,7 @@ __all__ = [
     "HomologyMethod",
     "boundary_loops",
     "connecting_map",
+    "cuts",
     "gauss_integral",
     "harmonic_forms",
     "hodge_decomposition",
@@ -45,4 +47,6 @@ __all__ = [
     "induced_map",
     "linking_number",
     "loop_fields",
+    "shorten",
+    "vertex_loops",
 ]

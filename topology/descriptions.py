@@ -45,6 +45,7 @@ def describe(mesh: Mesh, chain: Chain, across: bool = False) -> dict[str, Any]:
         return shown(np.round(vector / (geometry.norms(vector) or 1), 2), 1)
 
     middle, patches = centre(mesh, chain), _patches(mesh, k, chain.support)
+    total = _total(corners, chain)
     on = f" on {listing(patches)}" if patches else ""
     if k == 0 or k == mesh.dim:
         text = f"the {'part' if k else 'component'} of the mesh at {shown(middle)}"
@@ -58,9 +59,15 @@ def describe(mesh: Mesh, chain: Chain, across: bool = False) -> dict[str, Any]:
         patches = _patches(mesh, k - 1, ends)
         text = f"a cross-section centred at {shown(middle)}"
         text += f", with its rim on {listing(patches)}" if patches else ""
-        normal = _total(corners, chain)
-        if k == space - 1 and geometry.norms(normal) > 0.6 * measure(mesh, chain):
-            text += f", mean normal {unit(normal)}"
+        if k == space - 1 and geometry.norms(total) > 0.6 * measure(mesh, chain):
+            text += f", mean normal {unit(total)}"
+    elif mesh.is_periodic and geometry.norms(total) > 1e-6 * measure(mesh, chain):
+        if k == 1 and not across:
+            total = chain.coefficients.astype(float) @ geometry.multivectors(corners)
+        kind = "loop along" if k == 1 and not across else "cross-section with the mean normal"
+        text = (
+            f"a {kind} {unit(total)}{on}, centred at {shown(middle)}, that closes across the seam"
+        )
     elif k == space - 1:
         is_outward = enclosed(mesh, chain)[0] > 0
         sense = f"normal pointing {'outwards' if is_outward else 'into the hole'}"

@@ -116,6 +116,8 @@ def _of_simplices(
 
 def _same_points(part: Mesh, whole: Mesh) -> Array:
     """For each vertex of the part, the whole's vertex with the same coordinates, or -1."""
+    for mesh in part, whole:
+        mesh.require_coordinates("finding one mesh in another (a dec.Subcomplex needs none)")
     numbers = whole.complex.simplices(0)[:, 0]
     theirs, mine = whole.points[numbers], part.points[part.complex.simplices(0)[:, 0]]
     if mine.shape[1] != theirs.shape[1]:

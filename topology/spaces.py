@@ -27,7 +27,7 @@ def homology(space: Space, relative: Facets | Space = None, method: str = "reduc
     boundary, each right-handed about an axis whose largest component is positive.
     """
     compute: HomologyMethod = plugins.get("homology", method)
-    pair, mesh = _pair(space, relative), space if isinstance(space, Mesh) else None
+    pair, mesh = relative_pair(space, relative), space if isinstance(space, Mesh) else None
     found = compute(pair.relative)
     free, torsion = (
         partial(with_small_coefficients, f) for f in (found.bases, found.torsion_bases)
@@ -39,7 +39,8 @@ def homology(space: Space, relative: Facets | Space = None, method: str = "reduc
     return Homology(pair, H.betti, H.torsion, bases, H.torsion_bases, H.filling, mesh=mesh)
 
 
-def _pair(space: Space, relative: Facets | Space) -> Pair:
+def relative_pair(space: Space, relative: Facets | Space) -> Pair:
+    """A complex or a mesh's complex, with the part that `relative` names."""
     K = complex_of(space)
     if isinstance(relative, CochainComplex | Mesh):
         images = Inclusion(relative, space).images
