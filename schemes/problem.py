@@ -26,6 +26,9 @@ class CurlDiv:
     `normal` is a scalar field, or a vector field whose normal part is meant. Either may be a dict
     by patch. Boundary that neither covers has `normal = 0`.
 
+    In a dict of `curl` by region, `{"current": total}` stands for `schemes.current` in that region.
+    Further keys are its other arguments.
+
     Holes leave some freedom, which `circulations` of u and `fluxes` of material·u fix. Each is a
     list of (cycle, value) pairs, or of plain values in the order of the basis that the report
     describes. With neither, the solution is the one of least energy.
@@ -48,7 +51,7 @@ class CurlDiv:
         max_defect: float | None = None,
         exact: FieldLike = None,
     ) -> None:
-        _require_domain(mesh)
+        require_domain(mesh, "CurlDiv")
         if max_defect is not None and not (is_number(max_defect) and 0 <= max_defect < 1):
             raise DataError(f"max_defect must be a share below 1, such as 0.1, not {max_defect!r}.")
         n, space = mesh.dim, mesh.points.shape[1]
@@ -61,7 +64,7 @@ class CurlDiv:
         along, across = _boundary_fields(mesh, tangential, normal)
         self.material_field = as_material(mesh, material, space if mesh.is_flat else 1)
         name = "curl" if mesh.is_flat else _ON_SURFACES
-        current = as_field(mesh, curl, [(3,) if n == 3 else ()], name)
+        current = as_field(mesh, _with_currents(mesh, curl), [(3,) if n == 3 else ()], name)
         self.equations = (
             Equation("curl", current, along, circulations),
             Equation("div", as_field(mesh, div, [()], "div"), across, fluxes),
@@ -72,9 +75,10 @@ class CurlDiv:
         return f"CurlDiv({self.mesh})"
 
 
-def _require_domain(mesh: Mesh) -> None:
+def require_domain(mesh: Mesh, caller: str) -> None:
+    """Refuse a mesh on which the curl–div problem cannot be posed."""
     if not isinstance(mesh, Mesh):
-        raise DataError(f"CurlDiv needs a Mesh, not {type(mesh).__name__}. Try dec.read(path).")
+        raise DataError(f"{caller} needs a Mesh, not {type(mesh).__name__}. Try dec.read(path).")
     mesh.require_coordinates("the curl–div problem")
     if mesh.dim not in (2, 3) or mesh.points.shape[1] > 3:
         raise MeshError(
@@ -83,6 +87,25 @@ def _require_domain(mesh: Mesh) -> None:
         )
     require_manifold(mesh)
     mesh.orientation  # noqa: B018 (refuses a one-sided surface)
+
+
+def _with_currents(mesh: Mesh, curl: FieldLike) -> FieldLike:
+    """The curl, with a form in place of each region's table of the arguments of `current`."""
+    from schemes.circuits.coils import from_table  # circuits are built on this module
+
+    def resolved(region: str, given: FieldLike) -> FieldLike:
+        if not isinstance(given, Mapping):
+            return given
+        try:
+            if "current" not in given:
+                raise DataError(
+                    f'a table needs the key "current", for the total. It has {list(given)}.'
+                )
+            return from_table(mesh, given, region=region)
+        except DataError as error:
+            raise DataError(f"curl in {region!r}: {error}") from None
+
+    return {r: resolved(r, f) for r, f in curl.items()} if isinstance(curl, Mapping) else curl
 
 
 def _boundary_fields(mesh: Mesh, tangential: FieldLike, normal: FieldLike) -> tuple[Field, Field]:
