@@ -63,12 +63,13 @@ def current(
             J = V.interpolate(2, σ)
             return part.extended(J * totals.amount(total) / (J.integrals @ V.mesh.orientation))
         A, b = totals.overall(part, total) if pairs is None else totals.by_section(part, pairs)
-        # The harmonic forms are the ohmic unit currents, and their products are the resistances.
+        # Harmonic forms are the ohmic currents. Their Gram matrix R holds the resistances, and the
+        # least loss c·Rc with A c = b has c in the range of R⁻¹Aᵀ.
         split = splitting(V, 2, inverse(σ), settings)
         shares = np.linalg.solve(split.gram.toarray(), A.T)
-        J = V.form(2, shares @ np.linalg.solve(A @ shares, b) @ split.harmonics)
         if pairs is None and terminals is None:
-            J = J * sense(V.form(2, split.harmonics.toarray()[0]), axis, part.name)
+            b = b * sense(V.form(2, split.harmonics.toarray()[0]), axis, part.name)
+        J = V.form(2, shares @ np.linalg.solve(A @ shares, b) @ split.harmonics)
         return part.extended(J if turns is None else evened(part, J, split))
 
     first, *others = map(flow, [conductor] if axis is None else conductor.parts())
