@@ -101,7 +101,8 @@ def _with_currents(mesh: Mesh, curl: FieldLike) -> FieldLike:
                 raise DataError(
                     f'a table needs the key "current", for the total. It has {list(given)}.'
                 )
-            return from_table(mesh, given, region=region)
+            others = {key: value for key, value in given.items() if key != "current"}
+            return from_table(mesh, others, region=region, total=given["current"])
         except DataError as error:
             raise DataError(f"curl in {region!r}: {error}") from None
 

@@ -51,7 +51,9 @@ def current(
     """
     require_domain(mesh, "current")
     settings, conductor = Settings(solver, tolerance, max_steps), Conductor(mesh, region, terminals)
-    pairs = total if isinstance(total, Iterable) and not isinstance(total, str) else None
+    pairs = (
+        total if isinstance(total, Iterable) and not isinstance(total, str | np.ndarray) else None
+    )
     _require_one_direction(mesh, axis=axis, section=section, terminals=terminals, pairs=pairs)
     _require_winding(turns, conductivity)
     if section is not None:
@@ -77,17 +79,14 @@ def current(
 
 
 def from_table(mesh: Mesh, table: Mapping[str, Any], **fixed: Any) -> Form:
-    """`current` with its other arguments in a table, where the key "current" names the total."""
-    arguments = list(inspect.signature(current).parameters)[1:]
-    names = {"current" if name == "total" else name: name for name in arguments}
-    known = [key for key in names if key not in fixed]
+    """`current` with the arguments that are not `fixed` in a table that a user wrote."""
+    known = inspect.signature(current).parameters.keys() - {"mesh", *fixed}
     for key in table:
         if key not in known:
-            hint = ' The total has the key "current".' if key == "total" else ""
-            raise DataError(unknown("key", key, known) + hint)
+            raise DataError(unknown("key", key, known))
     if "region" not in {**fixed, **table}:
         raise DataError('name the conductor under the key "region".')
-    return current(mesh, **fixed, **{names[key]: value for key, value in table.items()})
+    return current(mesh, **fixed, **table)
 
 
 def _require_one_direction(mesh: Mesh, **ways: Any) -> None:

@@ -1,5 +1,7 @@
 """Currents from their totals."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -94,7 +96,9 @@ def test_no_scheme_finds_a_defect(scheme, orders, tangential):
 @given(strategies.seeds, st.sampled_from((1e-6, 1, 1e5)))
 def test_the_direction_follows_geometry_and_not_numbering(seed, scale):
     turn = Rotation.random(rng=seed)
-    mesh = shapes.renumbered(shapes.moved(RING, lambda p: scale * (turn.apply(p.copy()) + 50)), seed)
+    mesh = shapes.renumbered(
+        shapes.moved(RING, lambda p: scale * (turn.apply(p.copy()) + 50)), seed
+    )
     axis, area = turn.apply([0, 0, 1]), moment(current(RING, "coil"))[2]
     for sign in 1, -1:
         J = current(mesh, "coil", axis=sign * axis + 0.3)
@@ -211,6 +215,7 @@ APART = solid(shapes.voxels(np.array([1, 0, 1], bool)[:, None, None]))
         (FRAME, {"section": "x0"}, "'x0'.*misses the loops"),
         (FRAME, {"total": [1.0]}, r"not a \(section, total\) pair"),
         (FRAME, {"total": np.nan}, "finite number"),
+        (FRAME, {"total": np.array(2.0)}, "finite number"),
         (FRAME, {"total": True}, "finite number"),
         (FRAME, {"axis": [1, 0, 0]}, "right angles"),
         (FRAME, {"axis": [0, 0, 0]}, "3 numbers"),
@@ -258,6 +263,13 @@ def test_pinched_and_one_sided_meshes_are_refused():
 def test_a_table_with_a_wrong_key_is_refused(table, message):
     with pytest.raises(dec.DataError, match=message):
         schemes.CurlDiv(FRAME, {"coil": table})
+
+
+def test_the_winding_of_the_readme_has_the_density_of_its_formula():
+    mesh = dec.read(Path(__file__).parents[3] / "docs/examples/coil.msh")
+    J, density = current(mesh, "coil", turns=100), "100 / (0.008 * 0.024)"
+    exact = [f"{density} * {arm} / hypot(x + 0.05, z)" for arm in ("z", "0", "-(x + 0.05)")]
+    assert J.error({"coil": exact}) < 0.1 * J.norm()
 
 
 def test_a_problem_file_takes_a_current(tmp_path):

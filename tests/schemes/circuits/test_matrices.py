@@ -90,7 +90,7 @@ def test_the_two_conforming_fields_bracket_the_inductance():
 
 
 def test_inductance_grows_with_the_square_of_the_turns():
-    L = inductance(slabs(2), ["b", {"region": "b", "turns": 10}, {"region": "b", "current": -1}])
+    L = inductance(slabs(2), ["b", {"region": "b", "turns": 10}, {"region": "b", "total": -1}])
     assert pytest.approx(L[0, 0] * np.outer([1, 10, -1], [1, 10, -1])) == L
 
 
