@@ -51,9 +51,9 @@ def current(
     """
     require_domain(mesh, "current")
     settings, conductor = Settings(solver, tolerance, max_steps), Conductor(mesh, region, terminals)
-    pairs = (
-        total if isinstance(total, Iterable) and not isinstance(total, str | np.ndarray) else None
-    )
+    pairs = None
+    if isinstance(total, Iterable) and not isinstance(total, str | np.ndarray):
+        pairs = total
     _require_one_direction(mesh, axis=axis, section=section, terminals=terminals, pairs=pairs)
     _require_winding(turns, conductivity)
     if section is not None:
