@@ -4,6 +4,7 @@ from schemes import alonso_valli as _registers_a_scheme  # noqa: F401
 from schemes import command as _registers_a_command  # noqa: F401
 from schemes import hodge_dirac
 from schemes.certificates import Certificate, certify
+from schemes.circuits import capacitance, current, inductance
 from schemes.manufactured import manufactured
 from schemes.potentials import potential
 from schemes.problem import CurlDiv
@@ -15,8 +16,11 @@ __all__ = [
     "CurlDiv",
     "Scheme",
     "Solution",
+    "capacitance",
     "certify",
+    "current",
     "hodge_dirac",
+    "inductance",
     "manufactured",
     "potential",
     "solve",

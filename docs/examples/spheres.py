@@ -3,7 +3,7 @@
 import numpy as np
 
 import dec
-from schemes.circuits import capacitance
+from schemes import capacitance
 
 ε, a, b = 8.854e-12, 0.25, 1.0
 mesh = dec.meshes.ball(3, cavities=1)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 import dec
-from schemes.circuits import inductance
+from schemes import inductance
 
 
 def half_plane(wires, a, sides, far):

@@ -88,5 +88,5 @@ def test_the_command_prints_its_summary_and_writes_three_files(tmp_path, monkeyp
     report = json.loads((tmp_path / "report.json").read_text("utf-8"))
     assert report["circulations"][0]["cycle"]["patches"] == ["superconductor"]
     assert max(report["residuals"].values()) < 1e-10
-    assert 0 < report["defects"]["curl"] < 0.02
+    assert report["defects"]["curl"] < 1e-12
     assert EXAMPLE.with_suffix(".msh").stat().st_size < 1e6

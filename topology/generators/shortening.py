@@ -15,7 +15,7 @@ from topology.generators.curves import Curves
 from topology.generators.hypersurfaces import Hypersurfaces, oriented_sides
 from topology.generators.programs import by_linear_programs
 from topology.generators.weights import whole
-from topology.spaces import relative_pair, homology
+from topology.spaces import homology, relative_pair
 
 
 @overload
