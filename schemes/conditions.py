@@ -19,11 +19,15 @@ Periods: TypeAlias = Iterable[Any] | Mapping[str, float] | None
 
 
 class Condition(NamedTuple):
-    """The integral over `cycle` is `value`. A plain value has no cycle until it meets a basis."""
+    """The integral over `cycle` is `value`. A plain value has no cycle until it meets a basis.
+
+    `given` is the cycle as the user gave it, from which it can be found on another mesh.
+    """
 
     label: str
     cycle: Chain | None
     value: float
+    given: Any = None
 
 
 def parse(given: Periods, name: str, mesh: Mesh, k: int, pair: Pair) -> list[Condition]:
@@ -47,7 +51,7 @@ def parse(given: Periods, name: str, mesh: Mesh, k: int, pair: Pair) -> list[Con
             raise DataError(
                 f"{label} must be a finite number or a (cycle, number) pair, not {item!r}."
             )
-        conditions.append(Condition(label, cycle, float(value)))
+        conditions.append(Condition(label, cycle, float(value), None if cycle is None else item[0]))
     if len({condition.cycle is None for condition in conditions}) > 1:
         raise DataError(f"{name} mixes plain values with (cycle, value) pairs. Use one of the two.")
     return conditions
