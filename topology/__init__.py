@@ -6,10 +6,13 @@ from topology.groups import Homology, HomologyMethod
 from topology.hodge import (
     Decomposition,
     DecompositionMethod,
+    Eigenpairs,
     FiveParts,
+    eigenpairs,
     harmonic_forms,
     hodge_decomposition,
     hodge_morrey_friedrichs,
+    solve_laplacian,
 )
 from topology.linking import (
     BoundaryLoops,
@@ -26,10 +29,12 @@ __all__ = [
     "CohomologyBasis",
     "Decomposition",
     "DecompositionMethod",
+    "Eigenpairs",
     "FiveParts",
     "Homology",
     "HomologyMethod",
     "boundary_loops",
+    "eigenpairs",
     "gauss_integral",
     "harmonic_forms",
     "hodge_decomposition",
@@ -37,4 +42,5 @@ __all__ = [
     "homology",
     "linking_number",
     "loop_fields",
+    "solve_laplacian",
 ]

@@ -4,12 +4,16 @@ from topology.hodge import by_projection as _registers_a_method  # noqa: F401
 from topology.hodge.decomposition import Decomposition, DecompositionMethod, hodge_decomposition
 from topology.hodge.five_parts import FiveParts, hodge_morrey_friedrichs
 from topology.hodge.harmonic import harmonic_forms
+from topology.hodge.laplacian import Eigenpairs, eigenpairs, solve_laplacian
 
 __all__ = [
     "Decomposition",
     "DecompositionMethod",
+    "Eigenpairs",
     "FiveParts",
+    "eigenpairs",
     "harmonic_forms",
     "hodge_decomposition",
     "hodge_morrey_friedrichs",
+    "solve_laplacian",
 ]

@@ -1,0 +1,130 @@
+"""The lowest eigenpairs of K_k u = λ M_k u on the coexact forms, where K_k is definite."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
+from dec import DataError, DeRham, SolverError
+from dec.arrays import Array, Sparse
+from dec.forms.fields import FieldLike
+from dec.memory import require_memory
+from topology.hodge.projection import Settings
+from topology.hodge.splitting import Splitting, splitting
+from topology.spaces import homology
+
+SMALL = 400
+"""So few unknowns are quicker by a dense solver."""
+
+_TOLERANCE = 1e-8
+
+_BLOCKS = 6
+"""The search space is cut back before it has more blocks than this."""
+
+_ROUGH = 1e-2
+"""The accuracy of a direction of search. More of it costs steps, and saves hardly any."""
+
+
+def ranks(V: DeRham) -> list[int]:
+    """The rank of each d_k, which is the number of coexact k-forms."""
+    others = np.subtract(V.sizes, homology(V.mesh, V.essential).betti).tolist()
+    return list(accumulate(others, lambda exact, size: size - exact))
+
+
+def coexact_modes(
+    here: Splitting, weight: FieldLike, count: int, settings: Settings
+) -> tuple[Array, Array]:
+    """The lowest values, and M-orthonormal forms as rows. `weight` is that of the degree above."""
+    V, k = here.space, here.k
+    size, rank = V.size(k), ranks(V)[k]
+    block = min(count + 2 + count // 8, rank)
+    is_dense = size <= max(SMALL, 2 * _BLOCKS * block)
+    numbers = size * (5 * size if is_dense else 3 * _BLOCKS * block)
+    require_memory(8 * numbers, f"finding {count:,} modes of {size:,} unknowns", "Ask for fewer.")
+    above = splitting(V, k + 1, weight, replace(settings, tolerance=_ROUGH))
+    if not is_dense:
+        return _davidson(here, above, count, block, settings)
+
+    from scipy.linalg import eigh
+
+    d, M_above = V.d(k), _mass(above)
+    values, columns = eigh((d.T @ M_above @ d).toarray(), _mass(here).toarray())
+    if values[0] < -1e-9 * values[-1]:
+        raise _indefinite(V)
+    U = columns[:, size - rank :][:, :count]  # topology says how many values are zero
+    # Rayleigh's quotient is free of the rounding that the greatest value leaves in the others.
+    return np.einsum("ij,ij->j", d @ U, M_above @ (d @ U)), U.T
+
+
+def _davidson(
+    here: Splitting, above: Splitting, count: int, block: int, settings: Settings
+) -> tuple[Array, Array]:
+    """Rayleigh–Ritz in a space that grows by Green's operator of each residual.
+
+    One start vector would span only one form of each eigenspace. A random block spans as many as
+    it has rows, and it has more than are asked for. The rows of X are coexact and K-orthonormal,
+    so the eigenvalues of G = X M Xᵀ stand for 1 / λ.
+    """
+    V, tolerance = here.space, settings.tolerance or _TOLERANCE
+    d, M, M_above = V.d(here.k).astype(float), _mass(here), _mass(above)
+
+    def K(rows: Array) -> Array:
+        return np.asarray((d.T @ (M_above @ (d @ rows.T))).T)
+
+    def green(residual: Array, λ: float) -> Array:
+        """K⁻¹ of a residual, up to a closed form. It is zero for one within the tolerance."""
+        exact = here.solve(np.zeros(len(residual)), V.boundary(here.k) @ residual, np.sqrt(λ))[0]
+        load = residual - M @ (exact + here.harmonic(residual))
+        return above.solve(np.zeros(d.shape[0]), load, tolerance / _ROUGH)[1]
+
+    W = np.random.default_rng(0).normal(size=(block, M.shape[0])) / np.sqrt(M.diagonal())
+    X, G, last, history = W[:0], np.zeros((0, 0)), np.zeros((0, 0)), []
+    for _ in range(settings.max_steps):
+        W = np.array([here.with_codifferential(w, None) for w in _orthonormal(W, X, K)])
+        X = np.vstack([X, W.reshape(-1, X.shape[1])])
+        new = X @ (M @ X[len(G) :].T)
+        G = np.block([[G, new[: len(G)]], [new.T]])
+        μ, C = (a[..., ::-1] for a in np.linalg.eigh(G))
+        λ, U = 1 / μ[:block], C[:, :block].T @ X
+        W = np.array([green(r, λ[0]) for r in K(U) - λ[:, None] * (M @ U.T).T])
+        if ((squares := np.einsum("ij,ij->i", W, K(W))) < 0).any():
+            raise _indefinite(V)
+        history.append(float(np.sqrt(squares[:count].max())))
+        if history[-1] <= tolerance:
+            return λ[:count], np.sqrt(λ[:count, None]) * U[:count]
+
+        W, before, last = W[squares > tolerance**2], last, C[:, :block]
+        if len(X) + len(W) > _BLOCKS * block:
+            # With the forms of the step before, the pace stays that of conjugate gradients.
+            before = np.pad(before, ((0, len(X) - len(before)), (0, 0)))
+            Q = np.linalg.qr(np.hstack([C[:, : 2 * block], before]))[0]
+            X, G, last = Q.T @ X, Q.T @ G @ Q, Q.T @ last
+    raise SolverError(
+        f"the eigenpairs did not converge: after {len(history)} steps the relative residual is "
+        f"{history[-1]:.1e}, and the tolerance is {tolerance:.1e}. Raise max_steps or the "
+        "tolerance. If the values lie very close together, a greater count helps.",
+        history,
+    )
+
+
+def _orthonormal(W: Array, X: Array, K: Callable[[Array], Array]) -> Array:
+    """K-orthonormal rows that span what W adds to X."""
+    W = W / np.sqrt(abs(np.einsum("ij,ij->i", W, K(W))))[:, None]
+    for _ in range(2):  # the second pass mends what cancellation spoils in the first
+        W = W - K(W) @ X.T @ X
+        squares, axes = np.linalg.eigh(K(W) @ W.T)
+        W = (axes[:, squares > 1e-10] / np.sqrt(squares[squares > 1e-10])).T @ W
+    return W
+
+
+def _mass(split: Splitting) -> Sparse:
+    kept, M = split.space.pair.kept(split.k), split.project.mass
+    return M if len(kept) == M.shape[0] else M[kept][:, kept]
+
+
+def _indefinite(V: DeRham) -> DataError:
+    return DataError(
+        f"with the {V.metric} star, the Laplacian of this mesh has negative eigenvalues. Use a "
+        "mesh whose cells hold their circumcentres, or the Galerkin or barycentric metric."
+    )
