@@ -49,7 +49,8 @@ class Solution:
         return "curl" if self.form.degree == 1 else "div"
 
     @cached_property
-    def _u(self) -> Sampled:
+    def u(self) -> Sampled:
+        """u on the cells. It serves wherever a field does."""
         material = self.problem.material_field
         return self.form if self.conforming == "curl" else _Product(inverse(material), self.form)
 
@@ -67,7 +68,7 @@ class Solution:
 
         At a higher order the cells are subdivided.
         """
-        mesh, fields = self.problem.mesh, [self._u, self._flux_density, self.form.d()]
+        mesh, fields = self.problem.mesh, [self.u, self._flux_density, self.form.d()]
         if times := levels(mesh, [self.form]):
             fine = Subdivision(mesh, times)
             mesh, fields = fine.mesh, [fine.carried(field) for field in fields]
@@ -76,7 +77,7 @@ class Solution:
 
     def field(self, points: ArrayLike) -> Array:
         """u at points (N, dim)."""
-        return self._u.sample(Samples.at(self.problem.mesh, points))[:, 0]
+        return self.u.sample(Samples.at(self.problem.mesh, points))[:, 0]
 
     def flux_density(self, points: ArrayLike) -> Array:
         """material·u at points (N, dim)."""
@@ -85,7 +86,7 @@ class Solution:
     def error(self, field: FieldLike) -> float:
         """The L2 norm of u - field."""
         mesh = self.problem.mesh
-        return distance(self._u, as_field(mesh, field, [mesh.points.shape[1:]], "the field"))
+        return distance(self.u, as_field(mesh, field, [mesh.points.shape[1:]], "the field"))
 
     @property
     def circulations(self) -> Array:
