@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
+from scipy import sparse
 
 from dec import DataError, DeRham, SolverError
 from dec.arrays import Array, Sparse
@@ -120,7 +121,7 @@ def _orthonormal(W: Array, X: Array, K: Callable[[Array], Array]) -> Array:
 
 def _mass(split: Splitting) -> Sparse:
     kept, M = split.space.pair.kept(split.k), split.project.mass
-    return M if len(kept) == M.shape[0] else M[kept][:, kept]
+    return M if len(kept) == M.shape[0] else sparse.csr_array(M[kept][:, kept])
 
 
 def _indefinite(V: DeRham) -> DataError:
