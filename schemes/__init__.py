@@ -3,10 +3,21 @@
 from schemes import alonso_valli as _registers_a_scheme  # noqa: F401
 from schemes import command as _registers_a_command  # noqa: F401
 from schemes import hodge_dirac
+from schemes.convergence import Study, convergence
 from schemes.manufactured import manufactured
 from schemes.potentials import potential
 from schemes.problem import CurlDiv
 from schemes.solution import Solution
 from schemes.solving import Scheme, solve
 
-__all__ = ["CurlDiv", "Scheme", "Solution", "hodge_dirac", "manufactured", "potential", "solve"]
+__all__ = [
+    "CurlDiv",
+    "Scheme",
+    "Solution",
+    "Study",
+    "convergence",
+    "hodge_dirac",
+    "manufactured",
+    "potential",
+    "solve",
+]

@@ -1,0 +1,154 @@
+"""The course of a convergence study."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from math import factorial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from dec import DataError, Mesh
+from dec.arrays import frozen
+from dec.forms.elements.sequences import sequence
+from dec.memory import require_memory
+from schemes.convergence import carrying, measures
+from schemes.convergence.measures import MEASURES, Measured
+from schemes.convergence.study import Study
+from schemes.problem import CurlDiv
+from schemes.solving import solve
+
+Levels: TypeAlias = int | Iterable[Mesh] | None
+
+LEVELS = 3
+
+
+def convergence(
+    problem: CurlDiv | Iterable[CurlDiv],
+    scheme: str = "alonso-valli",
+    order: int = 1,
+    levels: Levels = None,
+    **options: Any,
+) -> Study:
+    """Solve a problem on finer and finer meshes, and measure the errors. `options` go to `solve`.
+
+    `levels` is the number of meshes, by default 3: the problem's own, and its refinements. It may
+    also be the meshes themselves. Or `problem` is a sequence, with one problem for each level.
+
+    u is compared with the problem's `exact` field or, without one, with the next finer solution.
+    """
+    arguments = {"scheme": scheme, "order": order, **options}
+    return studied(planned(problem, levels, arguments), arguments)
+
+
+def planned(
+    problem: CurlDiv | Iterable[CurlDiv], levels: Levels, arguments: Mapping[str, Any]
+) -> Iterable[CurlDiv]:
+    """The problem of each level, once it is known that they fit. `arguments` are for `solve`."""
+    if not isinstance(problem, CurlDiv):
+        if levels is not None:
+            raise DataError("a sequence of problems has one for each level. Leave out `levels`.")
+        problems = _listed(problem, CurlDiv, "convergence needs a CurlDiv, or two or more of them")
+    elif levels is None or (isinstance(levels, int | np.integer) and levels >= 2):
+        times, mesh = int(levels or LEVELS) - 1, problem.mesh
+        _require_room(len(mesh.cells) * 2.0 ** min(mesh.dim * times, 900), mesh.dim, arguments)
+        return _refinements(problem, times)
+    else:
+        meshes = _listed(
+            levels, Mesh, "levels must be a whole number from 2, or two or more meshes"
+        )
+        problems = [_moved(problem, mesh, i) for i, mesh in enumerate(meshes)]
+    _require_sequence(problems)
+    _require_room(len(problems[-1].mesh.cells), problems[-1].mesh.dim, arguments)
+    return problems
+
+
+def studied(
+    problems: Iterable[CurlDiv],
+    arguments: Mapping[str, Any],
+    progress: Callable[[str], None] = lambda _: None,
+) -> Study:
+    """Solve and measure, level by level. Only the last two solutions are kept."""
+    rows: list[dict[str, Measured]] = []
+    sizes, coarser = [], None
+    for problem in problems:
+        progress(f"level {len(rows) + 1}, on {len(problem.mesh.cells):,} cells")
+        solution = solve(problem, **arguments)
+        solution.form.space.setups.clear()  # makes room for the measures
+        rows.append({"u": Measured(np.nan, np.nan), **measures.of_derivatives(solution)})
+        if problem.exact is not None:
+            rows[-1]["u"] = measures.against_exact(solution)
+        elif coarser is not None:
+            rows[-2]["u"] = measures.against_finer(coarser, solution)
+        sizes.append((_spacing(problem.mesh), len(problem.mesh.cells), len(solution.form.values)))
+        coarser = solution
+
+    V = solution.form.space
+    method = {
+        "scheme": solution.details["scheme"],
+        "order": V.order,
+        "family": list(V.family),
+        "conforming": solution.conforming,
+    }
+    h, cells, unknowns = (frozen(np.array(column)) for column in zip(*sizes, strict=True))
+    errors, noise = (
+        {key: frozen(np.array([row[key][i] for row in rows])) for key in MEASURES} for i in (0, 1)
+    )
+    reference = "finer" if problem.exact is None else "exact"
+    return Study(method, reference, h, cells, unknowns, errors, noise)
+
+
+def _refinements(problem: CurlDiv, times: int) -> Iterator[CurlDiv]:
+    """Each is made after the one before is solved, and so after its conditions are checked."""
+    yield problem
+    for _ in range(times):
+        yield (problem := carrying.refined(problem))
+
+
+def _spacing(mesh: Mesh) -> float:
+    """The side of the cubes that would give cells of the same mean volume."""
+    return float((factorial(mesh.dim) * mesh.volumes().mean()) ** (1 / mesh.dim))
+
+
+def _listed(given: Any, kind: type, wanted: str) -> list[Any]:
+    items = list(given) if isinstance(given, Iterable) else []
+    if len(items) < 2 or not all(isinstance(item, kind) for item in items):
+        raise DataError(f"{wanted}, not {repr(given)[:80]}.")
+    return items
+
+
+def _moved(problem: CurlDiv, mesh: Mesh, i: int) -> CurlDiv:
+    try:
+        return carrying.moved(problem, mesh)
+    except DataError as error:
+        raise DataError(
+            f"the problem cannot move to levels[{i}]: {error} To state it anew on each mesh, give "
+            "a list of problems."
+        ) from None
+
+
+def _require_sequence(problems: Sequence[CurlDiv]) -> None:
+    for i, (coarse, fine) in enumerate(pairwise(problems), 1):
+        if fine.mesh.dim != coarse.mesh.dim or _spacing(fine.mesh) > 0.999 * _spacing(coarse.mesh):
+            raise DataError(
+                f"{fine.mesh} at position {i} is no finer version of the mesh before it. List the "
+                "levels from coarse to fine."
+            )
+        if (coarse.exact is None) != (fine.exact is None):
+            raise DataError("some of the problems have an exact field. Give it to all, or to none.")
+        if fine.exact is None and fine.mesh.ancestry(coarse.mesh) is None:
+            raise DataError(
+                f"the mesh at position {i} was not made by `refine` from the one before, so their "
+                "solutions cannot be compared. Give the problem its `exact` field, or give "
+                "`levels` as a number."
+            )
+
+
+def _require_room(cells: float, dim: int, arguments: Mapping[str, Any]) -> None:
+    order = arguments.get("order", 1)
+    forms = max(e.size for e in sequence(dim, order, arguments.get("family", "trimmed")))
+    # Measured bytes at the peak: the meshes, and then matrices with an entry for each two forms.
+    require_memory(
+        cells * (400 * dim + 50 * forms**2),
+        f"the finest level, with {cells:.3g} cells at order {order},",
+        "Use fewer levels, a coarser mesh or a lower order.",
+    )
