@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
-from scipy import sparse
 
 from dec import DataError, DeRham, SolverError
 from dec.arrays import Array, Sparse
@@ -116,12 +115,12 @@ def _orthonormal(W: Array, X: Array, K: Callable[[Array], Array]) -> Array:
         W = W - K(W) @ X.T @ X
         squares, axes = np.linalg.eigh(K(W) @ W.T)
         W = (axes[:, squares > 1e-10] / np.sqrt(squares[squares > 1e-10])).T @ W
-    return W
+    return np.asarray(W)
 
 
 def _mass(split: Splitting) -> Sparse:
     kept, M = split.space.pair.kept(split.k), split.project.mass
-    return M if len(kept) == M.shape[0] else sparse.csr_array(M[kept][:, kept])
+    return M if len(kept) == M.shape[0] else M[kept][:, kept]
 
 
 def _indefinite(V: DeRham) -> DataError:
