@@ -5,6 +5,7 @@ from schemes import command as _registers_a_command  # noqa: F401
 from schemes import hodge_dirac
 from schemes.certificates import Certificate, certify
 from schemes.circuits import capacitance, current, inductance
+from schemes.convergence import Study, convergence
 from schemes.manufactured import manufactured
 from schemes.potentials import potential
 from schemes.problem import CurlDiv
@@ -16,8 +17,10 @@ __all__ = [
     "CurlDiv",
     "Scheme",
     "Solution",
+    "Study",
     "capacitance",
     "certify",
+    "convergence",
     "current",
     "hodge_dirac",
     "inductance",

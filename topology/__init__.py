@@ -9,10 +9,13 @@ from topology.groups import Homology, HomologyMethod
 from topology.hodge import (
     Decomposition,
     DecompositionMethod,
+    Eigenpairs,
     FiveParts,
+    eigenpairs,
     harmonic_forms,
     hodge_decomposition,
     hodge_morrey_friedrichs,
+    solve_laplacian,
 )
 from topology.inclusions import included
 from topology.linking import (
@@ -31,6 +34,7 @@ __all__ = [
     "CohomologyBasis",
     "Decomposition",
     "DecompositionMethod",
+    "Eigenpairs",
     "FiveParts",
     "Homology",
     "HomologyClass",
@@ -38,6 +42,7 @@ __all__ = [
     "boundary_loops",
     "connecting_map",
     "cuts",
+    "eigenpairs",
     "gauss_integral",
     "harmonic_forms",
     "hodge_decomposition",
@@ -48,5 +53,6 @@ __all__ = [
     "linking_number",
     "loop_fields",
     "shorten",
+    "solve_laplacian",
     "vertex_loops",
 ]
