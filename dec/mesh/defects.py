@@ -1,72 +1,89 @@
 """Faults that leave a mesh with a homology, but not the one that its author had in mind."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from dec.arrays import Array, subsets
 from dec.errors import MeshError, counted
 from dec.graphs import joined
-from dec.mesh.mesh import Mesh
-from dec.mesh.search import SpatialIndex
+from dec.mesh import seams
+from dec.mesh.orientation import agreeing_signs
+
+if TYPE_CHECKING:
+    from dec.mesh.mesh import Mesh
 
 
 class Defect(NamedTuple):
-    """One kind of fault: how often it occurs, and a message with one place and the remedy."""
+    """One kind of fault: how often it occurs, a message with one place, and the cells at it."""
 
     kind: str
     occurrences: int
     message: str
+    cells: Array
 
 
-def defects(mesh: Mesh, kinds: Iterable[str] = ("branch", "fold", "seam", "pinch")) -> list[Defect]:
-    """The defects of the given kinds that a mesh has."""
+def defects(
+    mesh: "Mesh", kinds: Iterable[str] = ("branch", "fold", "seam", "pinch")
+) -> list[Defect]:
+    """The defects of the given kinds that a mesh has. Each kind is sought once."""
     found: list[Defect] = []
     for kind in kinds:
-        if kind == "seam" and found:
+        if kind == "seam" and found and mesh.is_flat:
             continue  # cells that overlap always look cracked too
-        find, noun, fault = _KINDS[kind]
-        if (simplices := find(mesh)).size:
-            where = mesh.place(mesh.dim - 1 if noun == "facet" else 0, simplices[0])
-            message = f"at {counted(len(simplices), noun)}, the first at {where}, {fault}"
-            found.append(Defect(kind, len(simplices), message))
+        if kind not in mesh._defects:
+            mesh._defects[kind] = _defect(mesh, kind)
+        if defect := mesh._defects[kind]:
+            found.append(defect)
     return found
 
 
-def require_manifold(mesh: Mesh) -> None:
+def doubts(mesh: "Mesh") -> list[str]:
+    """The warnings that a new mesh gets. A network of curves may branch."""
+    kinds = ("branch", "fold", "seam") if mesh.is_flat or mesh.dim > 1 else ("seam",)
+    return [defect.message for defect in defects(mesh, kinds)]
+
+
+def require_manifold(mesh: "Mesh") -> None:
     """Refuse a mesh that is not a manifold with boundary."""
     if found := defects(mesh, ("branch", "fold", "pinch")):
         raise MeshError(f"the mesh is not a manifold: {found[0].message}")
 
 
-def _branches(mesh: Mesh) -> Array:
+def is_orientable(mesh: "Mesh") -> bool:
+    """Whether the cells can be oriented to agree on each facet that two of them share."""
+    if mesh.is_embedded and not defects(mesh, ["fold"]):
+        return True
+    return not agreeing_signs(mesh.complex.d(mesh.dim - 1))[2].size
+
+
+def _defect(mesh: "Mesh", kind: str) -> Defect | None:
+    find, noun, fault = _KINDS[kind]
+    if not (simplices := find(mesh)).size:
+        return None
+    k = mesh.dim - 1 if noun == "facet" else 0
+    faces = mesh.complex.cell_faces(k)
+    holders = np.flatnonzero((faces == simplices[0]).any(axis=1))
+    where = f"{mesh.place(k, simplices[0])} in " + " and ".join(
+        mesh._numbering.cell(cell) for cell in holders[: 3 if k else 1]
+    )
+    if kind == "seam":
+        fault += seams.cause(mesh, simplices)
+    message = f"at {counted(len(simplices), noun)}, the first at {where}, {fault}"
+    return Defect(kind, len(simplices), message, np.flatnonzero(np.isin(faces, simplices).any(1)))
+
+
+def _branches(mesh: "Mesh") -> Array:
     return np.flatnonzero(np.diff(mesh.complex.boundary(mesh.dim).indptr) > 2)
 
 
-def _folds(mesh: Mesh) -> Array:
+def _folds(mesh: "Mesh") -> Array:
     can_fold = mesh.is_flat and mesh.has_coordinates
     return np.flatnonzero(abs(mesh.outward) > 1) if can_fold else np.zeros(0, int)
 
 
-def _seams(mesh: Mesh) -> Array:
-    """Boundary facets with a cell just outside them."""
-    facets = mesh.boundary_facets
-    if not mesh.is_flat or not mesh.has_coordinates or not len(facets):
-        return np.zeros(0, int)
-    cells = mesh.holders(mesh.dim - 1, facets)[0]
-    centres = mesh.corners(mesh.dim - 1, facets).mean(axis=1)
-    beyond = centres + 1e-4 * (centres - mesh.corners(mesh.dim, cells).mean(axis=1))
-    near = np.arange(len(mesh.cells))
-    # In one connected body, a crack has boundary on both sides. A second body may lie anywhere.
-    if not mesh.vertex_components.any():
-        rim = mesh.complex.closure(mesh.dim - 1, facets)[0]
-        near = near[rim[mesh.complex.cell_faces(0)].any(axis=1)]
-    found = SpatialIndex(mesh.corners(mesh.dim, near)).locate(beyond)[0]
-    return np.asarray(facets[(found >= 0) & (near[found] != cells)])
-
-
-def _pinches(mesh: Mesh) -> Array:
+def _pinches(mesh: "Mesh") -> Array:
     """Vertices round which the cells, or the boundary facets, fall into several fans."""
     if mesh.dim < 2:
         return np.zeros(0, int)
@@ -78,7 +95,7 @@ def _pinches(mesh: Mesh) -> Array:
     return np.unique(np.concatenate(vertices))
 
 
-def _split_stars(mesh: Mesh) -> Array:
+def _split_stars(mesh: "Mesh") -> Array:
     n, K = mesh.dim, mesh.complex
     # A node is a corner of a cell, and a slot a side of a cell: both are numbered (n + 1) cell + i.
     # Two cells on one facet join their corners there.
@@ -99,14 +116,13 @@ def _split_stars(mesh: Mesh) -> Array:
 
 
 # For each kind: what finds it, what it is found at, and the message.
-_KINDS: dict[str, tuple[Callable[[Mesh], Array], str, str]] = {
-    "branch": (_branches, "facet", "three or more cells meet. Remove the cells that overlap."),
+_KINDS: dict[str, tuple[Callable[["Mesh"], Array], str, str]] = {
+    "branch": (_branches, "facet", "three or more cells meet. Remove those too many."),
     "fold": (_folds, "facet", "both cells lie on the same side and overlap. Mesh again there."),
     "seam": (
-        _seams,
+        seams.seams,
         "facet",
-        "cells touch or overlap without sharing their nodes, so no field passes between them. "
-        "Unless that is meant, merge the parts (in Gmsh: BooleanFragments) and mesh again.",
+        "cells touch or overlap without sharing their nodes, so no field passes between them. ",
     ),
     "pinch": (
         _pinches,

@@ -11,9 +11,19 @@ from numpy.typing import ArrayLike
 from dec.algebra import Chain, SimplicialComplex
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, blocks, frozen, mask_of, subsets
-from dec.errors import DataError, place
+from dec.errors import DataError, place, warn
 from dec.graphs import joined
-from dec.mesh import geometry, gluing, intrinsic, parts, periodic, refinement, validation
+from dec.mesh import (
+    defects,
+    geometry,
+    gluing,
+    intrinsic,
+    parts,
+    periodic,
+    refinement,
+    validation,
+    welding,
+)
 from dec.mesh.dual import Dual
 from dec.mesh.groups import Groups
 from dec.mesh.orientation import cell_signs, patch_signs
@@ -37,9 +47,9 @@ class Mesh:
         regions: Mapping[Any, ArrayLike] | None = None,
         patches: Mapping[Any, ArrayLike] | None = None,
     ) -> None:
-        self._adopt(*validation.points_and_cells(points, cells))
-        validation.refuse_repeated_cells(self.cells, self.complex)
-        validation.refuse_flat_cells(self)
+        self._adopt_checked(points, cells, validation.BY_ROW)
+        for doubt in defects.doubts(self):
+            warn(doubt)
         if isinstance(patches, Groups):
             patches = patches.cut_open(self.complex)
         self._name(regions or {}, patches or {})
@@ -56,6 +66,14 @@ class Mesh:
         mesh._adopt(points, cells, vertices)
         return mesh
 
+    def _adopt_checked(
+        self, points: ArrayLike, cells: ArrayLike, numbering: validation.Numbering
+    ) -> None:
+        self._adopt(*validation.points_and_cells(points, cells, numbering))
+        self._numbering = numbering
+        validation.refuse_repeated_cells(self.cells, self.complex, self.points, numbering)
+        validation.refuse_flat_cells(self)
+
     def _adopt(self, points: Array, cells: Array, vertices: Array | None = None) -> None:
         self.points, self.cells = frozen(points), frozen(cells)
         self.vertex_numbers = frozen(np.arange(len(points)) if vertices is None else vertices)
@@ -69,6 +87,8 @@ class Mesh:
         self._lineage: tuple[tuple[bytes, Array], ...] = ()
         self._holders: dict[int, Array] = {}
         self._pairs: dict[bytes, Pair] = {}
+        self._numbering = validation.BY_ROW
+        self._defects: dict[str, defects.Defect | None] = {}
 
     def _name(self, regions: Mapping[Any, ArrayLike], patches: Mapping[Any, ArrayLike]) -> None:
         self.regions = Groups("region", regions, self.complex, self.dim, self.vertex_numbers)
@@ -263,6 +283,10 @@ class Mesh:
     def glue(self, pairs: ArrayLike | None = None) -> "Mesh":
         """The periodic mesh in which each pair of points is one vertex; by default, the file's."""
         return gluing.glued(self, pairs)
+
+    def weld(self, tolerance: float = 1e-4) -> "Mesh":
+        """The mesh with boundary points merged that are within `tolerance` of an edge's length."""
+        return welding.welded(self, tolerance)
 
     def refine(self, times: int = 1) -> "Mesh":
         """The mesh with each cell cut into 2^dim, with the same groups, gluing and metric."""

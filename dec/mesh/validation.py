@@ -1,20 +1,51 @@
 """The faults that no mesh may have."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.algebra import SimplicialComplex
-from dec.arrays import Array, blocks, distinct_rows
+from dec.arrays import Array, blocks, distinct_rows, subsets
 from dec.errors import DataError, MeshError, counted
 from dec.mesh import geometry
 
 if TYPE_CHECKING:
     from dec.mesh.mesh import Mesh
 
+LARGEST_COORDINATE = 1e40  # squares of volumes must not overflow
 
-def points_and_cells(points: ArrayLike, cells: ArrayLike) -> tuple[Array, Array]:
+
+class Numbering(NamedTuple):
+    """What messages call cells and points: by a file's own numbers or, with none, by their rows."""
+
+    elements: Array | None = None
+    nodes: Array | None = None
+
+    def cell(self, row: int) -> str:
+        return f"cell {row}" if self.elements is None else f"element {self.elements[row]}"
+
+    def point(self, row: int) -> str:
+        return f"point {row}" if self.nodes is None else f"node {self.nodes[row]}"
+
+    def corners(self, rows: Array) -> str:
+        word, numbers = ("vertices", rows) if self.nodes is None else ("nodes", self.nodes[rows])
+        return f"the {word} {numbers.tolist()}"
+
+
+BY_ROW = Numbering()
+
+
+class FaultyCells(MeshError):
+    """Cells that no mesh may have. `corners` has their coordinates, for there is no mesh to ask."""
+
+    corners: Array
+    numbering: Numbering
+
+
+def points_and_cells(
+    points: ArrayLike, cells: ArrayLike, numbering: Numbering = BY_ROW
+) -> tuple[Array, Array]:
     """Copies of both arrays, once their shapes, types and numbers are sound."""
     try:
         points, cells = np.array(points, float), np.array(cells)
@@ -37,21 +68,23 @@ def points_and_cells(points: ArrayLike, cells: ArrayLike) -> tuple[Array, Array]
             f"{points.shape[1]}. Use segments, triangles or tetrahedra, with one row for each."
         )
     cells = cells.astype(np.int64, copy=False)
-    refuse(
-        ((cells < 0) | (cells >= len(points))).any(axis=1),
-        cells,
-        f"has a vertex that does not exist. The points are numbered from 0 to {len(points) - 1}",
-    )
-    refuse(
-        ~np.isfinite(points).all(axis=1)[cells].all(axis=1),
-        cells,
-        "has a vertex whose coordinates are not finite. Correct that point",
-    )
-    refuse(
-        (np.diff(np.sort(cells, axis=1), axis=1) == 0).any(axis=1),
-        cells,
-        "repeats a vertex. Remove the cell, or mesh again",
-    )
+    if not 0 <= cells.min() <= cells.max() < len(points):
+        refuse(
+            ((cells < 0) | (cells >= len(points))).any(axis=1),
+            cells,
+            f"has a vertex that does not exist. Points are numbered from 0 to {len(points) - 1}",
+        )
+    if (lost := ~(abs(points) <= LARGEST_COORDINATE).all(axis=1)).any():
+        if (used := cells[lost[cells]]).size:
+            fault = (
+                f"has coordinates that are not finite, or above {LARGEST_COORDINATE:g}. Correct "
+                f"{numbering.point(used[0])}"
+            )
+            refuse(lost[cells].any(axis=1), cells, fault, points, numbering)
+    repeats = np.zeros(len(cells), bool)
+    for i, j in subsets(cells.shape[1], 2):
+        repeats |= cells[:, i] == cells[:, j]
+    refuse(repeats, cells, "repeats a vertex. Remove the cell, or mesh again", points, numbering)
     return points, cells
 
 
@@ -65,34 +98,56 @@ def cells_alone(cells: ArrayLike) -> tuple[Array, Array]:
     return points_and_cells(points, cells)
 
 
-def refuse_repeated_cells(cells: Array, complex: SimplicialComplex) -> None:
+def refuse_repeated_cells(
+    cells: Array,
+    complex: SimplicialComplex,
+    points: Array | None = None,
+    numbering: Numbering = BY_ROW,
+) -> None:
     """A repeated cell would enclose a cavity of no volume."""
     if complex.sizes[-1] < len(cells):
         first, position = distinct_rows(np.sort(cells, axis=1))
         repeated = first[position] != np.arange(len(cells))
-        refuse(repeated, cells, "has the same vertices as an earlier cell. Remove one of the two")
+        earlier = numbering.cell(first[position[repeated.argmax()]])
+        fault = f"has the same vertices as {earlier}. Remove one of the two"
+        refuse(repeated, cells, fault, points, numbering)
 
 
 def refuse_flat_cells(mesh: "Mesh") -> None:
-    """A cell is flat if its measure is lost in the rounding of its own edges."""
-    flat = np.zeros(len(mesh.cells), bool)
-    for block in blocks(len(flat), 32):
-        corners = mesh.corners(mesh.dim, block)
-        edges = geometry.norms(corners[:, 1:] - corners[:, :1])
-        flat[block] = mesh.volumes()[block] <= 1e-14 * edges.prod(axis=1)
+    """A cell is flat if its measure is lost in the rounding of its edges or of its coordinates."""
+    n, volumes = mesh.dim, mesh.volumes()
+    suspects, flat = np.arange(len(volumes)), np.zeros(len(volumes), bool)
+    if mesh.has_coordinates:  # no edge is longer than the diagonal of the bounding box
+        diagonal = geometry.norms(np.ptp(mesh.bounds, axis=0))
+        bound = diagonal ** (n - 1) * (1e-14 * diagonal + 2e-16 * abs(mesh.bounds).max())
+        suspects = np.flatnonzero(volumes <= bound)
+    for block in blocks(len(suspects), 32):
+        corners = mesh.corners(n, suspects[block])
+        edges = np.sort(geometry.norms(corners[:, 1:] - corners[:, :1]), axis=1)
+        rounding = 1e-14 * edges[:, -1] + 2e-16 * abs(corners).max(axis=(1, 2))
+        flat[suspects[block]] = volumes[suspects[block]] <= rounding * edges[:, :-1].prod(axis=1)
     if flat.any():
-        centre = mesh.place(mesh.dim, flat.argmax())
-        refuse(flat, mesh.cells, f"is flat: it has no volume, at {centre}. Mesh again there")
+        fault = f"is flat: it has no volume, at {mesh.place(n, flat.argmax())}. Mesh again there"
+        refuse(flat, mesh.cells, fault, mesh.points, mesh._numbering)
 
 
-def refuse(faulty: ArrayLike, cells: Array, fault: str) -> None:
+def refuse(
+    faulty: ArrayLike,
+    cells: Array,
+    fault: str,
+    points: Array | None = None,
+    numbering: Numbering = BY_ROW,
+) -> None:
     """Raise an error that names the first cell of a mask, if it has any."""
-    if (numbers := np.flatnonzero(faulty)).size:
-        others = f" ({counted(len(numbers), 'cell')} in all)" if len(numbers) > 1 else ""
-        raise MeshError(
-            f"cell {numbers[0]}, with the vertices {cells[numbers[0]].tolist()}, {fault}{others}.",
-            numbers.tolist(),
-        )
+    if not (rows := np.flatnonzero(faulty)).size:
+        return
+    others = f" ({counted(len(rows), 'cell')} in all)" if len(rows) > 1 else ""
+    text = f"{numbering.cell(rows[0])}, with {numbering.corners(cells[rows[0]])}, {fault}{others}."
+    if points is None:
+        raise MeshError(text, rows.tolist())
+    error = FaultyCells(text, rows.tolist())
+    error.corners, error.numbering = points[cells[rows]], numbering
+    raise error
 
 
 def query_points(points: ArrayLike, space: int) -> Array:
