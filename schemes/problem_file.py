@@ -11,25 +11,46 @@ import dec
 from dec import DataError
 from dec.errors import unknown
 from dec.io.files import as_utf8, decoded, why_unreadable
+from dec.io.gmsh_reader import is_gmsh
+from dec.io.text import plain
 from schemes.manufactured import manufactured
 from schemes.problem import CurlDiv
 from schemes.solving import options_of, solve
 
+MAX_SIZE = 2**22
+_NOT_TOML = "this is not valid TOML"
 _PROBLEM_KEYS = tuple(inspect.signature(CurlDiv).parameters)
 _SOLVE_KEYS = {"scheme": str, "order": int, "solver": str}
 
 
 def read_problem(path: Path, overrides: Mapping[str, Any]) -> tuple[CurlDiv, dict[str, Any]]:
     """The problem in a file, and the arguments for `solve`. `overrides` replace the file's keys."""
+    text = ""
     try:
-        table = _table(path) | dict(overrides)
+        table = _table(text := _text(path)) | dict(overrides)
         keys = _checked_keys(table)
         arguments = {key: table.pop(key) for key in _PROBLEM_KEYS if key in table}
         arguments["mesh"] = dec.read(_mesh_path(path.parent, arguments.get("mesh")))
         _check_tables(arguments, keys)
         return _problem(arguments), table
     except DataError as error:
-        raise DataError(f"{path}: {error}") from None
+        raise DataError(f"{path}: {_line_of(str(error), text)}{error}") from None
+
+
+def _line_of(message: str, text: str) -> str:
+    """The line with the formula or the name that a message quotes, or the key that it opens with."""
+    if message.startswith(_NOT_TOML):
+        return ""
+    quoted = re.findall(r"(?<!\w)'(.+?)(?:\.\.\.)?'(?!\w)", message.partition(" Did you mean")[0])
+    formulas = re.findall(r"formula '(.+?)(?:\.\.\.)?',", message)
+    patterns = [rf"[\"']{re.escape(formula)}(?:[\"']|(?<=.{{77}}))" for formula in formulas]
+    if re.search(r"\b(nan|inf|finite)\b", message):
+        patterns.append(r"[=\[,]\s*[-+]?(nan|inf)\b")
+    names = [*quoted[:1], *re.findall(r"\w+", message)[:3]]
+    patterns += [rf"(?:^|[{{,.\[\"'])\s*{re.escape(name)}[\"']?\s*[=\].]" for name in names]
+    lines = [re.sub(r"(^|\s)#.*", "", line) for line in text.split("\n")]
+    found = (i for p in patterns for i, line in enumerate(lines, 1) if re.search(p, line))
+    return f"line {number}: " if (number := next(found, 0)) else ""
 
 
 def _problem(arguments: dict[str, Any]) -> CurlDiv:
@@ -46,20 +67,28 @@ def _problem(arguments: dict[str, Any]) -> CurlDiv:
     return CurlDiv(**arguments)
 
 
-def _table(path: Path) -> dict[str, Any]:
+def _text(path: Path) -> str:
     try:
-        text = decoded(as_utf8(path.read_bytes()))
+        with path.open("rb") as file:
+            data = file.read(MAX_SIZE + 1)
     except (OSError, ValueError) as error:
         raise DataError(why_unreadable(path, error)) from None
-    if text.lstrip().startswith("$MeshFormat"):
+    if is_gmsh(as_utf8(data)):
         raise DataError(f'this is a mesh. Write a problem file with the line mesh = "{path.name}".')
-    text = re.sub(r"\r\n?", "\n", text)
+    if len(data) > MAX_SIZE:
+        raise DataError(f"a problem file has at most {MAX_SIZE:,} bytes. Is this another file?")
+    return decoded(plain(data))
+
+
+def _table(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         number = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(number[1]) - 1 if number else -1].strip()[:100]
-        raise DataError(f"this is not valid TOML: {error}, in `{line}`. {_remedy(line)}") from None
+        line = (
+            text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
+        ).strip()[:100]
+        raise DataError(f"{_NOT_TOML}: {error}, in `{line}`. {_remedy(line)}") from None
 
 
 def _remedy(line: str) -> str:
@@ -69,7 +98,15 @@ def _remedy(line: str) -> str:
         return "The line has a no-break or other special space. Type a plain one."
     if re.search("[“”„‘’]", line):
         return 'Use straight quotes: ".'
-    if re.search(r"=\s*-?(\d+,\d|\.\d|\d+\.(?!\d))", line):
+    if re.search("[−–‐‑]", line):
+        return "Outside quotes, a minus is the plain -."
+    if re.search(r"[=\[,]\s*[-+]?(?i:nan|inf)", line):
+        return "Give a finite number."
+    if re.search(r"=\s*(True|False)\b", line):
+        return "Write true and false in lower case."
+    if re.search(r"(^|\s)(//|;|%)|;$", line):
+        return "A comment starts with #, and nothing ends a line."
+    if re.search(r"[=\[,]\s*-?(\d+,\d+\s*(?:$|[}#]|, *[^\W\d])|\.\d|\d+\.(?!\d))", line):
         return "Write decimals with a point, and a digit on each side: 0.5 or 1.0."
     return "Formulas, paths and names with spaces or accents need quotes, and a key stands once."
 

@@ -2,30 +2,65 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
 from dec import plugins
+from dec.arrays import Array
 from dec.cli.protocol import Outcome, Progress
-from dec.errors import counted, place
+from dec.errors import MeshError, counted, place
 from dec.io.reading import read
+from dec.io.writing import write_loose_cells
 from dec.mesh import geometry
-from dec.mesh.defects import defects
+from dec.mesh.defects import Defect, defects, is_orientable
+from dec.mesh.mesh import Mesh
+from dec.mesh.validation import FaultyCells
 
 
 @plugins.register("command", "info")
 def info(parser: ArgumentParser) -> Callable[[Namespace, Progress], Outcome]:
     """Show the sizes, regions, patches, quality and defects of a mesh."""
     parser.add_argument("mesh", metavar="MESH", help="a mesh file")
+    parser.add_argument(
+        "--out", metavar="F.vtu", type=Path, help="write the faulty cells and the worst one"
+    )
     return _info
+
+
+def _read(path: str, out: Path | None) -> Mesh:
+    """The mesh in a file. If some cells forbid it, they are written to `out`."""
+    if out and out.exists() and Path(path).exists() and out.samefile(path):
+        raise MeshError(f"--out would replace the mesh {path}. Choose another name.")
+    try:
+        return read(path)
+    except FaultyCells as error:
+        if not out:
+            raise
+        assert error.numbering.elements is not None
+        # A corner that is nowhere is drawn at the centre of the others.
+        corners = np.ma.masked_invalid(error.corners)
+        corners = np.where(corners.mask, corners.mean(axis=1, keepdims=True).filled(0), corners)
+        write_loose_cells(out, corners, {"element": error.numbering.elements[list(error.cells)]})
+        raise MeshError(f"{error} The faulty cells are in {out}.") from None
+
+
+def _write_faults(out: Path, mesh: Mesh, found: list[Defect], quality: Array) -> str:
+    cells = np.unique(np.concatenate([[quality.argmin()], *(defect.cells for defect in found)]))
+    assert mesh._numbering.elements is not None
+    arrays = {"element": mesh._numbering.elements[cells], "quality": quality[cells]}
+    arrays |= {defect.kind: np.isin(cells, defect.cells).astype(np.uint8) for defect in found}
+    write_loose_cells(out, mesh.points[mesh.cells[cells]], arrays)
+    return f"{out}, with {counted(len(cells), 'cell')}"
 
 
 def _info(options: Namespace, progress: Progress) -> Outcome:
     progress(f"reading {options.mesh}")
-    mesh = read(options.mesh)
+    mesh = _read(options.mesh, options.out)
     progress("checking the mesh")
     n, quality, found = mesh.dim, geometry.quality(mesh.corners()), defects(mesh)
     worst = mesh.corners(n, np.array([quality.argmin()]))[0].mean(axis=0)
+    orientable, worst_cell = is_orientable(mesh), mesh._numbering.cell(int(quality.argmin()))
     volumes, areas = mesh.volumes(), mesh.volumes(n - 1)
     regions = {
         name: {"cells": len(c), "measure": volumes[c].sum()} for name, c in mesh.regions.items()
@@ -49,7 +84,10 @@ def _info(options: Namespace, progress: Progress) -> Outcome:
             "median": np.median(quality),
             "worst_at": worst.tolist(),
         },
-        "defects": [defect._asdict() for defect in found],
+        "orientable": orientable,
+        "defects": [
+            {"kind": d.kind, "occurrences": d.occurrences, "message": d.message} for d in found
+        ],
     }
 
     measure = ("count", "length", "area", "volume")
@@ -74,10 +112,14 @@ def _info(options: Namespace, progress: Progress) -> Outcome:
         ),
         (
             "quality",
-            f"median {np.median(quality):.2f}, least {quality.min():.2g} at {place(worst)}",
+            f"median {np.median(quality):.2f}, least {quality.min():.2g} at {place(worst)} "
+            f"in {worst_cell}",
         ),
+        ("orientable", "yes" if orientable else "no"),
         *([(defect.kind, defect.message) for defect in found] or [("defects", "none")]),
     ]
+    if options.out:
+        rows.append(("wrote", _write_faults(options.out, mesh, found, quality)))
     return Outcome(data, rows)
 
 

@@ -71,10 +71,13 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Or: _truth(np.logical_or),
 }
 _SPELLINGS = str.maketrans(
-    {"^": "**", "²": "**2 ", "³": "**3 ", "÷": "/"}
+    {"^": "**", "÷": "/", "≤": "<=", "≥": ">=", "√": "sqrt"}
     | dict.fromkeys("−–‐‑", "-")
-    | dict.fromkeys("×·⋅", "*")
+    | dict.fromkeys("×·⋅∗", "*")
+    | dict.fromkeys("\u200b\u2060\ufeff", "")  # invisible, and pasted along with a formula
 )
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_LOWERED = str.maketrans(_RAISED, "0123456789-")
 
 
 def parse(text: str, space: int) -> Formula:
@@ -98,6 +101,7 @@ def _tree(text: str) -> ast.expr:
         )
     if "#" in text:  # Python would take the rest for a comment
         raise DataError("'#' is not allowed. Remove it, with what follows.")
+    text = re.sub(f"[{_RAISED}]+", lambda power: f"^({power[0].translate(_LOWERED)})", text)
     source = " ".join(text.translate(_SPELLINGS).split())
     try:
         with warnings.catch_warnings():

@@ -2,16 +2,22 @@
 
 import codecs
 import errno
+import gzip
+import io
 import os
 import tempfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
-from dec.errors import DataError, unknown
+from dec.errors import DataError, MeshError, unknown
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+MOST_SWELLING, ALWAYS_UNPACKED = 100, 2**26
+"""Packed data may grow by this factor, and by this many bytes more. Meshes grow 3 to 20 times."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,6 +49,43 @@ def why_unreadable(path: Path, error: OSError | ValueError) -> str:
             unknown("file", path.name, alike) if alike else "there is no such file. Check the path."
         )
     return f"it cannot be opened: {getattr(error, 'strerror', None) or error}."
+
+
+def unpacked(path: Path) -> bytes:
+    """The bytes of a mesh file, which may be gzipped."""
+    try:
+        data = path.read_bytes()
+    except (OSError, ValueError) as error:
+        raise MeshError(why_unreadable(path, error)) from None
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    packed, result = io.BytesIO(data), io.BytesIO()
+    try:
+        with gzip.open(packed) as file:
+            while result.write(file.read(2**20)):
+                refuse_swelling(packed.tell(), result.tell())
+    except (OSError, EOFError, zlib.error) as error:
+        raise MeshError(f"the gzip data is damaged ({error}). Copy the file again.") from None
+    return result.getvalue()
+
+
+def companion(path: Path) -> bytes:
+    """The bytes of a further file that a mesh needs."""
+    try:
+        if path.exists() and not path.is_file():
+            raise MeshError("it is not a plain file. Check the path.")
+        return unpacked(path)
+    except (MeshError, OSError) as error:
+        raise MeshError(f"the mesh needs {path.name!r}, but {error}") from None
+
+
+def refuse_swelling(stored: int, size: int) -> None:
+    """Refuse data that is far larger than any mesh in so few stored bytes."""
+    if size > MOST_SWELLING * stored + ALWAYS_UNPACKED:
+        raise MeshError(
+            f"{stored:,} bytes of the file swell to {size:,} or more, over {MOST_SWELLING} times "
+            "their size. If it is a mesh, save it without compression."
+        )
 
 
 def as_utf8(data: bytes) -> bytes:

@@ -17,17 +17,17 @@ def periodic_text(data: bytes, start: int, end: int) -> Numbers:
 
 
 def read_links(numbers: Numbers, version: float) -> list[Array]:
-    """Rows (node, its image), as one array for each motion."""
+    """Rows (node, its image), as one array for each motion or, lacking that, master entity."""
     size = "s" if version > 4 else "i"
     links = defaultdict(list)
-    for i in range(numbers.integers(size)[0]):
-        numbers.integers("iii")
+    for _ in range(numbers.integers(size)[0]):
+        dim, _, master = numbers.integers("iii")
         if version > 4:
             entries = numbers.integers("s")[0]
         else:  # in binary, a negative count announces the matrix of a motion
             mark = ("d", _AFFINE) if isinstance(numbers, TextNumbers) else ("s", -1)
             entries = 16 if numbers.skips(*mark) else 0
         motion, count = numbers.take("d", entries), numbers.integers("s")[0]
-        links[tuple(motion) or i].append(numbers.records(count, (size, 2))[0])
+        links[tuple(motion) or (dim, master)].append(numbers.records(count, (size, 2))[0])
     numbers.finish()
     return [np.concatenate(parts) for parts in links.values()]

@@ -1,7 +1,6 @@
 """Gmsh's MSH format, in the versions 2.2, 4.0 and 4.1, as text or binary."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,20 +11,26 @@ from dec.errors import MeshError, listing
 from dec.io.files import decoded
 from dec.io.gmsh_periodic import periodic_text, read_links
 from dec.io.gmsh_sections import BinaryNumbers, Numbers, TextNumbers, sections
-from dec.io.listing import Block, Listing, groups_by_tag
+from dec.io.listing import Block, Listing, groups_by_tag, named
 
-# For each shape: its dimension, and the number of nodes of each element type. Corners come first.
+# For each shape, the number of nodes of each element type. Corners come first.
 _SHAPES = {
-    "point": (0, {15: 1}),
-    "line": (1, {1: 2, 8: 3, 26: 4, 27: 5, 28: 6, 62: 7}),
-    "triangle": (2, {2: 3, 9: 6, 20: 9, 21: 10, 22: 12, 23: 15, 24: 15, 25: 21, 42: 28}),
-    "quadrangle": (2, {3: 4, 10: 9, 16: 8, 36: 16, 37: 25, 38: 36}),
-    "tetrahedron": (3, {4: 4, 11: 10, 29: 20, 30: 35, 31: 56, 32: 22, 33: 28, 71: 84, 137: 16}),
-    "hexahedron": (3, {5: 8, 12: 27, 17: 20, 92: 64, 93: 125}),
-    "prism": (3, {6: 6, 13: 18, 18: 15, 90: 40}),
-    "pyramid": (3, {7: 5, 14: 14, 19: 13, 118: 30}),
+    "point": {15: 1},
+    "line": {1: 2, 8: 3, 26: 4, 27: 5, 28: 6, 62: 7, 63: 8, 64: 9, 65: 10, 66: 11},
+    "triangle": {2: 3, 9: 6, 21: 10, 23: 15, 25: 21, 42: 28, 43: 36, 44: 45, 45: 55, 46: 66}
+    | {20: 9, 22: 12, 24: 15, 52: 18, 53: 21, 54: 24, 55: 27, 56: 30},
+    "tetrahedron": {4: 4, 11: 10, 29: 20, 30: 35, 31: 56, 71: 84, 72: 120, 73: 165, 74: 220}
+    | {75: 286, 137: 16, 32: 22, 33: 28, 79: 34, 80: 40, 81: 46, 82: 52, 83: 58},
+    "quadrangle": {3: 4, 10: 9, 16: 8, 36: 16, 37: 25, 38: 36, 39: 12, 40: 16, 41: 20},
+    "hexahedron": {5: 8, 12: 27, 17: 20, 92: 64, 93: 125, 94: 216, 99: 32, 100: 44},
+    "prism": {6: 6, 13: 18, 18: 15, 90: 40, 91: 75},
+    "pyramid": {7: 5, 14: 14, 19: 13, 118: 30, 119: 55},
 }
-TYPES = {t: (shape, dim, n) for shape, (dim, types) in _SHAPES.items() for t, n in types.items()}
+TYPES = {kind: (shape, n) for shape, kinds in _SHAPES.items() for kind, n in kinds.items()}
+NO_REGION = "(no region)"
+"""The group in which `write` puts the other cells, for Gmsh saves only what is in a group."""
+
+_NUMERIC = ("Entities", "PartitionedEntities", "Nodes", "ParametricNodes", "Elements", "Periodic")
 _ENTITIES = ("Point", "Curve", "Surface", "Volume")
 
 
@@ -46,7 +51,7 @@ class _File:
     def __init__(self, data: bytes) -> None:
         self._data = data
         self._version, self._order, self._size = 0.0, "", 8
-        self._names: dict[tuple[int, int], str] = {}
+        self._names: list[dict[int, str]] = [{} for _ in range(4)]
         self._physicals: dict[tuple[int, int], set[int]] = {}
         self._unmeshed: set[tuple[int, int]] = set()
         self._nodes: list[tuple[Array, Array]] = []
@@ -59,14 +64,9 @@ class _File:
             self._read_format(self._data[start:end])
         elif name == "PhysicalNames":
             self._read_names(self._data[start:end])
-        elif name == "ParametricNodes":
-            raise MeshError(
-                "parametric nodes are read in version 4 only. Save the mesh as version 4.1, or "
-                "with Mesh.SaveParametric = 0."
-            )
         elif name == "Periodic" and (self._version < 4 or not self._order):
             self._links += read_links(periodic_text(self._data, start, end), self._version)
-        elif name in ("Entities", "PartitionedEntities", "Nodes", "Elements", "Periodic"):
+        elif name in _NUMERIC:
             numbers: Numbers = (
                 BinaryNumbers(name, self._data, start, end, self._order, self._size)
                 if self._order
@@ -75,6 +75,8 @@ class _File:
             old = self._version < 4
             if name == "Nodes":
                 self._nodes += _nodes_2(numbers) if old else _nodes_4(numbers, self._version)
+            elif name == "ParametricNodes":
+                self._nodes.append(numbers.parametric_nodes())
             elif name == "Elements":
                 self._elements += self._elements_2(numbers) if old else self._elements_4(numbers)
             elif name == "Periodic":
@@ -96,8 +98,8 @@ class _File:
 
     def _read_names(self, body: bytes) -> None:
         for line in body.strip().splitlines()[1:]:
-            if entry := re.fullmatch(rb'\s*(\d)\s+-?(\d{1,18})\s+"?(.*?)"?\s*', line):
-                self._names[int(entry[1]), int(entry[2])] = decoded(entry[3])
+            if entry := re.fullmatch(rb'\s*([0-3])\s+-?(\d{1,18})\s+"?(.*?)"?\s*', line):
+                self._names[int(entry[1])][int(entry[2])] = decoded(entry[3])
             elif line.strip():
                 raise MeshError(
                     f"the line {decoded(line[:60])!r} of $PhysicalNames is not a dimension, a "
@@ -127,7 +129,7 @@ class _File:
     def _elements_4(self, numbers: Numbers) -> Iterator[tuple[int, Array, Array, dict[int, Array]]]:
         letter = "s" if self._version > 4 else "i"
         for dim, entity, kind, count in _blocks(numbers, self._version):
-            tags, nodes = numbers.records(count, (letter, 1), (letter, _type(kind)[2]))
+            tags, nodes = numbers.records(count, (letter, 1), (letter, _type(kind)[1]))
             groups = dict.fromkeys(sorted(self._physicals.get((dim, entity), ())), np.arange(count))
             if count:
                 self._unmeshed.discard((dim, entity))
@@ -135,7 +137,7 @@ class _File:
 
     def _elements_2(self, numbers: Numbers) -> Iterator[tuple[int, Array, Array, dict[int, Array]]]:
         count, values = numbers.leading_count(), np.array(numbers.rest())
-        sizes = np.array([TYPES[t][2] if t in TYPES else 0 for t in range(max(TYPES) + 1)])
+        sizes = np.array([TYPES[t][1] if t in TYPES else 0 for t in range(max(TYPES) + 1)])
         rows, end, unknown_type = _element_rows(values, sizes, bool(self._order))
         if unknown_type >= 0:
             _type(unknown_type)
@@ -155,45 +157,37 @@ class _File:
                 "the file lacks its nodes or its elements. Mesh the model, and save it again."
             )
         tags, points = (np.concatenate(parts) for parts in zip(*self._nodes, strict=True))
-        order = np.argsort(tags, kind="stable")
-        ascending = tags[order]
-        if (twice := ascending[1:][np.diff(ascending) == 0]).size:
-            raise MeshError(f"node {twice[0]} is defined twice. Renumber the nodes.")
-
-        blocks, padded = [], np.append(ascending, 0)
+        blocks = []
         for kind, numbers, nodes, tagged in self._elements:
-            shape, dim, _ = TYPES[kind]
-            at = np.searchsorted(ascending, nodes)
-            if (missing := (at == len(tags)) | (padded[at] != nodes)).any():
-                row, column = np.argwhere(missing)[0]
-                raise MeshError(
-                    f"element {numbers[row]} has the node {nodes[row, column]}, which the file "
-                    "does not define. Save the mesh again."
-                )
-            groups = defaultdict(list)
-            for tag, rows in tagged.items():
-                groups[self._names.get((dim, tag)) or str(tag)].append(rows)
-            named = {name: np.concatenate(rows) for name, rows in groups.items()}
-            blocks.append(Block(shape, dim, order[at], named, numbers))
-        contents = Listing(points, blocks, copies_cells=self._version < 4)
-        for link in self._links:  # Gmsh also lists the nodes of entities that it did not save
-            known = link[np.isin(link, tags).all(axis=1)]
-            contents.links.append(order[np.searchsorted(ascending, known)])
+            blocks.append(block := Block(TYPES[kind][0], nodes, numbers))
+            block.groups.update(named(tagged, self._names[block.dim]))
+        contents = Listing(points, blocks, tags)
+        contents.copies_cells = self._version < 4
+        for link in self._links:
+            contents.link(link)
         contents.doubts += self._doubts(contents)
+        for block in contents.blocks:
+            block.groups.pop(NO_REGION, None)
         return contents
 
     def _doubts(self, contents: Listing) -> Iterator[str]:
         grouped, n = any(block.groups for block in contents.blocks), contents.dim
-        if self._names and not grouped:
+        names = [(dim, name) for dim in range(4) for name in self._names[dim].values() if name]
+        if names and not grouped:
             yield (
-                f"the file names the groups {listing(list(self._names.values()))}, but they are "
+                f"the file names the groups {listing([name for _, name in names])}, but they are "
                 "empty. Version 2.2 loses them under Mesh.SaveAll: save as version 4.1."
             )
         if not grouped:
             return
         filled = {(block.dim, name) for block in contents.blocks for name in block.groups}
-        named = ((dim, name) for (dim, _), name in self._names.items() if n - 1 <= dim <= n)
-        if empty := [name for dim, name in named if name and (dim, name) not in filled]:
+        for dim, name in sorted(filled - set(names)):
+            if name.startswith("#") and dim >= n - 1:
+                yield (
+                    f"one group has the name {name[1:]!r}, and another that number and no name. "
+                    f"The second is called {name!r}. Name it to silence this."
+                )
+        if empty := [name for k, name in names if n - 1 <= k <= n and (k, name) not in filled]:
             yield (
                 f"the groups {listing(empty)} have no elements. Check the entities that they list, "
                 "for Boolean operations renumber those."
@@ -205,9 +199,11 @@ class _File:
             )
         if self._physicals:
             is_hollow = any(dim > n for dim, _ in self._physicals)
+        elif n == 3:
+            return
         else:  # version 2.2 does not list the model's entities
             used = np.concatenate([block.nodes.ravel() for block in contents.blocks])
-            sides = np.ptp(np.nan_to_num(contents.points[used], posinf=0, neginf=0), axis=0)
+            sides = np.ptp(contents.points[used], axis=0)
             is_hollow = (sides > 1e-12 * sides.max()).sum() > n
         if is_hollow and 0 < n < 3:
             have, lack = _ENTITIES[n : n + 2]
@@ -217,7 +213,7 @@ class _File:
             )
 
 
-def _type(kind: int) -> tuple[str, int, int]:
+def _type(kind: int) -> tuple[str, int]:
     if kind not in TYPES:
         raise MeshError(f"the element type {kind} is not known. Mesh with simplices of order 1.")
     return TYPES[kind]

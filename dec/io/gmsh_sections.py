@@ -1,17 +1,17 @@
 """The sections of a Gmsh file as streams of numbers, alike for text and binary files."""
 
 import re
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 import numpy as np
 
 from dec.arrays import Array
+from dec.compiled import compiled
 from dec.errors import MeshError
+from dec.io.text import numbers, whole
 
 _OPENING = re.compile(rb"\$(\w+)[ \t]*(?:\r\n|\r|\n)")
-_NUMBER = re.compile(rb"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?(?i:nan|inf)")
 
 
 def sections(data: bytes) -> Iterator[tuple[str, int, int]]:
@@ -26,6 +26,8 @@ def sections(data: bytes) -> Iterator[tuple[str, int, int]]:
             )
         yield name, opening.end(), end
         position = end + len(closing)
+    if data[position:].lstrip().startswith(b"$"):
+        raise MeshError("the last section has no body: the file is cut off. Save it again.")
 
 
 class Numbers(ABC):
@@ -45,6 +47,10 @@ class Numbers(ABC):
     @abstractmethod
     def rest(self) -> Array:
         """All that is left, as ints."""
+
+    @abstractmethod
+    def parametric_nodes(self) -> tuple[Array, Array]:
+        """The numbers and points of the section $ParametricNodes of version 2."""
 
     def take(self, letter: str, count: int) -> Array:
         return self.records(count, (letter, 1))[0][:, 0]
@@ -71,27 +77,8 @@ class Numbers(ABC):
 class TextNumbers(Numbers):
     def __init__(self, name: str, data: bytes, start: int, end: int) -> None:
         super().__init__(name)
-        body, whole = data[start:end].strip(), name == "Elements"
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error", DeprecationWarning)  # NumPy before 2.3 only warns
-                self._values = np.fromstring(body, np.int64 if whole else float, sep=" ")
-        except (ValueError, DeprecationWarning):
-            raise self._bad_word(data, start, end, whole) from None
-
-    def _bad_word(self, data: bytes, start: int, end: int, whole: bool) -> MeshError:
-        number = re.compile(rb"[-+]?\d+") if whole else _NUMBER
-        for word in re.compile(rb"\S+").finditer(data, start, end):
-            if not number.fullmatch(word[0]):
-                line = data.count(b"\n", 0, word.start()) + 1
-                remedy = (
-                    "Write decimals with a point." if b"," in word[0] else "Save the file again."
-                )
-                text = word[0][:40].decode(errors="replace")
-                return MeshError(
-                    f"line {line} has {text!r} where ${self.name} needs a number. {remedy}"
-                )
-        return self.fault("holds something other than numbers")
+        kind = int if name == "Elements" else float
+        self._values = numbers(data[start:end], kind, data, start, f"${name}")
 
     def records(self, count: int, *fields: tuple[str, int]) -> list[Array]:
         widths = [width for _, width in fields]
@@ -101,15 +88,7 @@ class TextNumbers(Numbers):
         self._position = end
         table = self._values[start:end].reshape(count, sum(widths))
         columns = np.split(table, np.cumsum(widths)[:-1], axis=1)
-        return [c if f[0] == "d" else self._whole(c) for c, f in zip(columns, fields, strict=True)]
-
-    def _whole(self, values: Array) -> Array:
-        if (
-            values.dtype.kind == "f"
-            and not ((values == np.rint(values)) & (abs(values) < 2**53)).all()
-        ):
-            raise self.fault("has a fraction where a whole number belongs")
-        return values.astype(np.int64, copy=False)
+        return [c if f[0] == "d" else whole(c) for c, f in zip(columns, fields, strict=True)]
 
     def leading_count(self) -> int:
         return self.integers("i")[0]
@@ -117,6 +96,14 @@ class TextNumbers(Numbers):
     def rest(self) -> Array:
         start, self._position = self._position, len(self._values)
         return self._values[start:]
+
+    def parametric_nodes(self) -> tuple[Array, Array]:
+        count, values = self.leading_count(), self.rest()
+        dims = np.where(np.isin(values, range(4)), values, -1).astype(np.int32)
+        starts, end = _parametric_starts(dims, 4, 1)
+        if len(starts) != count or end != len(values):
+            raise self.fault("does not hold the nodes that its count says")
+        return whole(values[starts]), values[starts[:, None] + [1, 2, 3]]
 
 
 class BinaryNumbers(Numbers):
@@ -133,7 +120,8 @@ class BinaryNumbers(Numbers):
         self._position = end
         table = np.frombuffer(self._data, record, count, start)
         return [
-            table[f"f{i}"].astype(float if f[0] == "d" else np.int64) for i, f in enumerate(fields)
+            table[f"f{i}"].astype(float if f[0] == "d" else np.int64, copy=False)
+            for i, f in enumerate(fields)
         ]
 
     def leading_count(self) -> int:
@@ -145,3 +133,26 @@ class BinaryNumbers(Numbers):
 
     def rest(self) -> Array:
         return self.take("i", (self._end - self._position) // 4)  # a line end may follow
+
+    def parametric_nodes(self) -> tuple[Array, Array]:
+        count, words = self.leading_count(), self.rest().astype(np.int32)
+        starts, end = _parametric_starts(words, 7, 2)
+        if len(starts) != count or end != len(words):
+            raise self.fault("does not hold the nodes that its count says")
+        halves = words[starts[:, None] + np.arange(1, 7)].astype(self._types["i"])
+        return words[starts].astype(np.int64), halves.view(self._types["d"])
+
+
+@compiled
+def _parametric_starts(words: Array, head: int, double: int) -> tuple[Array, int]:
+    """Where each node starts, and where the last ends. A double takes `double` words.
+
+    After `head` words for its number and point, a node has the dimension and the tag of its
+    entity, and one parameter on a curve or two on a surface.
+    """
+    starts = np.empty(len(words) // head + 1, np.int64)
+    count = at = 0
+    while at + head < len(words) and 0 <= words[at + head] <= 3:
+        starts[count] = at
+        count, at = count + 1, at + head + 2 + double * (words[at + head] % 3)
+    return starts[:count], at

@@ -8,9 +8,11 @@ import numpy as np
 
 from dec.arrays import Array, blocks, distinct_rows, mask_of
 from dec.errors import DataError
+from dec.io.gmsh_reader import NO_REGION
 from dec.mesh.mesh import Mesh
 
 _ELEMENT_TYPES = (15, 1, 2, 4)
+_LONGEST_NAME = 128  # Gmsh cuts longer ones
 
 
 def write_gmsh(
@@ -23,30 +25,35 @@ def write_gmsh(
     """Write an unglued mesh with its groups as physical groups, and arrays as views."""
     n = mesh.dim
     for name in (*mesh.regions, *mesh.patches, *on_points, *on_cells):
-        if '"' in name or not name.isprintable():
+        is_text = name.isprintable() and '"' not in name and 0 < len(name.encode()) <= _LONGEST_NAME
+        if not is_text or name == NO_REGION:
             raise DataError(
                 f"Gmsh's format cannot hold the name {name!r}. Rename it, or write .vtu."
             )
-    facets = mesh.patches.union(mesh.patches)
+    facets, regions = mesh.patches.union(mesh.patches), dict(mesh.regions)
+    rest = np.flatnonzero(mesh.regions.labels() < 0)
+    if len(rest) and (regions or len(facets)):
+        regions[NO_REGION] = rest
     parts = [
         _Part(n - 1, mesh.complex.simplices(n - 1)[facets], facets, mesh.patches, len(mesh.cells)),
-        _Part(n, mesh.cells, np.arange(len(mesh.cells)), mesh.regions, 0),
+        _Part(n, mesh.cells, np.arange(len(mesh.cells)), regions, 0),
     ]
     with path.open("w", encoding="utf-8", newline="\n") as file:
         names = [f'{p.dim} {i} "{name}"' for p in parts for i, name in enumerate(p.names, 1)]
         _lines(file, "$MeshFormat", "4.1 0 8", "$EndMeshFormat")
         _lines(file, "$PhysicalNames", len(names), *names, "$EndPhysicalNames")
 
+        # Periodic pairs belong to entities. Each link gets empty ones, after those of the patches.
+        maps = [_maps(link) for link in mesh._links]
+        spare = sum(len(images) + 1 for images in maps)
         counts = {part.dim: len(part.entities) for part in parts}
-        _lines(file, "$Entities", _words(*(counts.get(dim, 0) for dim in range(4))))
+        sizes = counts | {n - 1: counts[n - 1] + spare}
+        _lines(file, "$Entities", _words(*(sizes.get(dim, 0) for dim in range(4))))
         for part in parts:
             for tag, (physicals, rows) in enumerate(part.entities, 1):
-                reached = points[part.simplices[rows].ravel()]
-                lower, upper, groups = reached.min(axis=0), reached.max(axis=0), _words(*physicals)
-                if part.dim:  # a box, the groups, and no bounding entities
-                    _lines(file, _words(tag, *lower, *upper, len(physicals), groups, 0))
-                else:
-                    _lines(file, _words(tag, *lower, len(physicals), groups))
+                _entity(file, part.dim, tag, points[part.simplices[rows].ravel()], physicals)
+            for tag in range(counts[part.dim] + 1, sizes[part.dim] + 1):
+                _entity(file, part.dim, tag, points[:1], np.zeros(0, int))
         _lines(file, "$EndEntities")
 
         count = len(points)
@@ -61,11 +68,14 @@ def write_gmsh(
                 _table(file, part.first_number + rows + 1, part.simplices[rows] + 1)
         _lines(file, "$EndElements")
 
-        if mesh._links:
-            _lines(file, "$Periodic", len(mesh._links))
-            for link in mesh._links:  # from the entity that holds the nodes to itself, by no matrix
-                _lines(file, _words(n, 1, 1), 0, len(link))
-                _table(file, link + 1)
+        if maps:
+            _lines(file, "$Periodic", sum(map(len, maps)))
+            master = counts[n - 1] + 1
+            for images in maps:
+                for tag, pairs in enumerate(images, master + 1):
+                    _lines(file, _words(n - 1, tag, master), 0, len(pairs))  # 0: with no matrix
+                    _table(file, pairs + 1)
+                master += len(images) + 1
             _lines(file, "$EndPeriodic")
 
         for section, arrays in (("NodeData", on_points), ("ElementData", on_cells)):
@@ -100,6 +110,19 @@ class _Part:
         self.entities = [
             (np.flatnonzero(table[row]), np.flatnonzero(entity == i)) for i, row in enumerate(first)
         ]
+
+
+def _maps(link: Array) -> list[Array]:
+    """A link in parts that give no point two images, for Gmsh would keep only one."""
+    link = link[np.argsort(link[:, 0], kind="stable")]
+    ranks = np.arange(len(link)) - np.searchsorted(link[:, 0], link[:, 0])
+    return [link[ranks == rank] for rank in range(ranks.max() + 1)]
+
+
+def _entity(file: TextIO, dim: int, tag: int, points: Array, physicals: Array) -> None:
+    lower, upper, groups = points.min(axis=0), points.max(axis=0), (len(physicals), *physicals)
+    # But for a point, it has a box, its groups, and no bounding entities.
+    _lines(file, _words(tag, *lower, *upper, *groups, 0) if dim else _words(tag, *lower, *groups))
 
 
 def _words(*words: object) -> str:

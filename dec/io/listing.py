@@ -1,87 +1,127 @@
 """From what a file lists, whatever its format, to a mesh."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dec.arrays import Array, distinct_rows, mask_of
 from dec.errors import MeshError, counted
-from dec.mesh.defects import defects
+from dec.mesh.defects import doubts
 from dec.mesh.mesh import Mesh
 from dec.mesh.periodic import renumbered_links
+from dec.mesh.validation import LARGEST_COORDINATE, Numbering
 
 SIMPLICES = ("point", "line", "triangle", "tetrahedron")
+_DIMENSIONS = {shape: k for k, shape in enumerate(SIMPLICES)} | dict.fromkeys(
+    ("quadrangle", "polygon", "triangle strip"), 2
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Elements of one shape. `groups` gives rows of `nodes`; `numbers` are the file's own."""
+    """Elements of one shape, corners first. `numbers` are the file's own; `groups` gives rows."""
 
     shape: str
-    dim: int
     nodes: Array
-    groups: dict[str, Array]
-    numbers: Array = field(default_factory=lambda: np.zeros(0, int))
+    numbers: Array
+    groups: dict[str, Array] = field(default_factory=dict)
+
+    @property
+    def dim(self) -> int:
+        """A shape that is not known counts as a solid, so that it is never passed over."""
+        return _DIMENSIONS.get(self.shape, 3)
 
 
-@dataclass(eq=False)
 class Listing:
     """The contents of a mesh file, and the doubts that reading it has raised.
 
+    `tags` are the numbers by which the blocks refer to the points, or the first of a run of them.
     With `copies_cells`, the format repeats a cell for each group that it is in. `links` are the
     periodic pairs of points, as one array for each motion.
     """
 
-    points: Array
-    blocks: list[Block]
-    doubts: list[str] = field(default_factory=list)
-    copies_cells: bool = False
-    links: list[Array] = field(default_factory=list)
+    def __init__(self, points: Array, blocks: Iterable[Block], tags: Array | int) -> None:
+        self.points = np.asarray(points, float)
+        self.tags = tags + np.arange(len(points)) if isinstance(tags, int) else tags
+        self._nodes = Index(self.tags, "node")
+        self.blocks = [self._resolved(block) for block in blocks if len(block.nodes)]
+        self.doubts: list[str] = []
+        self.links: list[Array] = []
+        self.copies_cells = False
+
+    def _resolved(self, block: Block) -> Block:
+        if block.shape in SIMPLICES and block.nodes.shape[1] <= block.dim:
+            raise MeshError(
+                f"element {block.numbers[0]} has too few nodes for a {block.shape}. The file is "
+                "cut off or damaged: save it again."
+            )
+        rows = self._nodes.rows(block.nodes)
+        if rows.min(initial=0) < 0:
+            row, column = np.argwhere(rows < 0)[0]
+            raise MeshError(
+                f"element {block.numbers[row]} has the node {block.nodes[row, column]}, which the "
+                "file does not define. Save the mesh again."
+            )
+        return replace(block, nodes=rows)
 
     @property
     def dim(self) -> int:
-        return max((block.dim for block in self.blocks if len(block.nodes)), default=0)
+        return max((block.dim for block in self.blocks), default=0)
+
+    def link(self, pairs: Array) -> None:
+        """Keep periodic pairs of nodes. Gmsh also lists those of entities that it did not save."""
+        rows = self._nodes.rows(pairs)
+        self.links.append(rows[(rows >= 0).all(axis=1)])
+
+    def check_ending(self, text: bytes, has_counts: bool = True) -> None:
+        """Look for the traces of a cut in text that has no end mark, or not even counts."""
+        used = np.zeros(len(self.points), bool)
+        for block in () if has_counts else self.blocks:
+            used[block.nodes] = True
+        signs = ["its last line has no line end"] if not text[-1:].isspace() else []
+        if not has_counts and not used.all():
+            signs.append(f"no element has {counted(int((~used).sum()), 'node')} of it")
+        if len(signs) == 2:
+            raise MeshError(
+                f"the file seems cut off: {' and '.join(signs)}. Save it again or, if it is whole, "
+                "end the last line."
+            )
+        self.doubts += [f"the file may be cut off, for {sign}. Check its end." for sign in signs]
 
     def mesh(self) -> Mesh:
         """The mesh of the elements of the highest dimension. Those of one less give the patches."""
         n = self.dim
         if n == 0:
             raise MeshError("the file holds no cells. Mesh the model before saving it.")
-        of_dim = {k: [b for b in self.blocks if b.dim == k and len(b.nodes)] for k in (n - 1, n)}
+        of_dim = {k: [block for block in self.blocks if block.dim == k] for k in (n - 1, n)}
         self._check_shapes(of_dim[n])
-        cells, regions = _joined(of_dim[n], n)
-        numbers = np.concatenate([block.numbers for block in of_dim[n]])
-        if self.copies_cells:
+        cells, regions, numbers = _joined(of_dim[n], n)
+        if self.copies_cells and _may_repeat(cells):
             cells, regions, numbers = self._without_copies(cells, regions, numbers)
 
         used = mask_of(cells, len(self.points))
         vertex = np.where(used, np.cumsum(used) - 1, -1)
         points = self.points[used]
-        rounding = 1e-14 * abs(points[np.isfinite(points)]).max(initial=0)
+        rounding = 1e-14 * abs(points[abs(points) <= LARGEST_COORDINATE]).max(initial=0)
         while points.shape[1] > n and (abs(points[:, -1]) <= rounding).all():
             points = points[:, :-1]
-        try:
-            mesh = Mesh(points, vertex[cells], regions)
-        except MeshError as error:
-            if not error.cells or not len(numbers):
-                raise
-            number = numbers[error.cells[0]]
-            raise MeshError(f"in element {number} of the file: {error}", error.cells) from None
-
+        mesh = Mesh.__new__(Mesh)
+        mesh._adopt_checked(points, vertex[cells], Numbering(numbers, self.tags[used]))
         mesh._links = renumbered_links(self.links, vertex)
-        facets, patches = _joined([b for b in of_dim[n - 1] if b.groups], n - 1)
-        mesh = mesh.with_groups(patches=self._found(mesh.complex.index(vertex[facets]), patches))
-        kinds = ("branch", "fold", "seam") if mesh.is_flat else ()
-        self.doubts += [defect.message for defect in defects(mesh, kinds)]
+        facets, patches, numbers = _joined([b for b in of_dim[n - 1] if b.groups], n - 1)
+        mesh._name(regions, self._found(mesh.complex.index(vertex[facets]), patches, numbers))
+        self.doubts += doubts(mesh)
         return mesh
 
     def _check_shapes(self, blocks: Sequence[Block]) -> None:
         others: Counter[str] = Counter()
         for block in blocks:
             if block.shape not in SIMPLICES:
-                others[block.shape] += len(block.nodes)
+                others[block.shape] += len(
+                    np.unique(block.nodes, axis=0) if self.copies_cells else block.nodes
+                )
         if others:
             found = " and ".join(
                 f"{counted(n, 'cell')} of the shape {s}" for s, n in others.items()
@@ -111,35 +151,85 @@ class Listing:
             )
         return cells[first], regions, numbers[first]
 
-    def _found(self, facets: Array, patches: dict[str, Array]) -> dict[str, Array]:
+    def _found(self, facets: Array, patches: dict[str, Array], numbers: Array) -> dict[str, Array]:
         found = {}
         for name, rows in patches.items():
-            if strays := int((facets[rows] < 0).sum()):
+            if (strays := rows[facets[rows] < 0]).size:
                 self.doubts.append(
-                    f"the group {name!r} has {counted(strays, 'element')} on the side of no cell, "
-                    "which the patch leaves out. Embed the group in the volume or surface that it "
-                    "belongs to, and give that a physical group too."
+                    f"the group {name!r} has {counted(len(strays), 'element')} on the side of no "
+                    f"cell, the first with the number {numbers[strays[0]]}, which the patch leaves "
+                    "out. Embed the group in the volume or surface that it belongs to, and give "
+                    "that a physical group too."
                 )
-            if strays < len(rows):
+            if len(strays) < len(rows):
                 found[name] = facets[rows][facets[rows] >= 0]
         return found
 
 
-def _joined(blocks: Sequence[Block], k: int) -> tuple[Array, dict[str, Array]]:
-    """The corners of all the blocks' k-simplices, and the rows of each group among them."""
+class Index:
+    """Finds rows by the numbers that a file gives them, which may have gaps."""
+
+    def __init__(self, tags: Array, noun: str) -> None:
+        self._order = np.argsort(tags, kind="stable")
+        self._tags = tags[self._order]
+        if (twice := self._tags[1:][self._tags[1:] == self._tags[:-1]]).size:
+            raise MeshError(f"{noun} {twice[0]} is defined twice. Renumber the {noun}s.")
+        self._table = None
+        if len(tags) and 0 <= self._tags[0] <= self._tags[-1] <= 16 * len(tags):
+            self._table = np.full(self._tags[-1] + 2, -1)
+            self._table[self._tags] = self._order
+
+    def rows(self, tags: Array) -> Array:
+        """The row of each number, or -1."""
+        if not len(self._tags):
+            return np.full(tags.shape, -1)
+        if self._table is not None and tags.min(initial=0) >= 0:
+            return self._table.take(tags, mode="clip")
+        at = np.searchsorted(self._tags, tags).clip(max=len(self._tags) - 1)
+        return np.where(self._tags[at] == tags, self._order[at], -1)
+
+
+def _may_repeat(cells: Array) -> bool:
+    """Whether two cells have the same sum of random keys for their vertices, as copies must."""
+    keys = np.random.default_rng(0).integers(2**60, size=cells.max() + 1)
+    return not np.diff(np.sort(keys[cells].sum(axis=1))).all()
+
+
+def _joined(blocks: Sequence[Block], k: int) -> tuple[Array, dict[str, Array], Array]:
+    """The corners of all the blocks' k-simplices, the rows of each group, and their numbers."""
     corners, groups, offset = [np.zeros((0, k + 1), np.int64)], defaultdict(list), 0
     for block in blocks:
         # An element of another shape stands in as one vertex repeated, which no cell has as a side.
-        columns = np.arange(k + 1) if block.shape in SIMPLICES else np.zeros(k + 1, int)
-        corners.append(block.nodes[:, columns].astype(np.int64))
+        is_simplex = block.shape in SIMPLICES
+        corners.append(
+            block.nodes[:, : k + 1] if is_simplex else np.zeros((len(block.nodes), k + 1), int)
+        )
         for name, rows in block.groups.items():
             groups[name].append(rows + offset)
         offset += len(block.nodes)
-    return np.concatenate(corners), {name: np.concatenate(rows) for name, rows in groups.items()}
+    numbers = np.concatenate([np.zeros(0, np.int64), *(block.numbers for block in blocks)])
+    members = {name: np.concatenate(rows) for name, rows in groups.items()}
+    return np.concatenate(corners), members, numbers
 
 
 def groups_by_tag(tags: Array) -> dict[int, Array]:
     """The rows that bear each tag."""
     order = np.argsort(tags, kind="stable")
-    values, starts = np.unique(tags[order], return_index=True)
-    return dict(zip(map(int, values), np.split(order, starts[1:]), strict=False))
+    ascending = tags[order]
+    parts = np.split(order, np.flatnonzero(ascending[1:] != ascending[:-1]) + 1)
+    return {int(tags[rows[0]]): rows for rows in parts if len(rows)}
+
+
+def named(groups: Mapping[int, Array], names: Mapping[int, str]) -> dict[str, Array]:
+    """Groups by name. One with none goes by its number, after a # if that is another's name."""
+    parts, taken = defaultdict(list), set(names.values())
+    for tag, rows in groups.items():
+        parts[names.get(tag) or "#" * (str(tag) in taken) + str(tag)].append(rows)
+    return {name: np.concatenate(rows) for name, rows in parts.items()}
+
+
+def tagged(shape: str, nodes: Array, tags: Array, names: Mapping[int, str] | None = None) -> Block:
+    """Elements that are numbered from 1, and have one tag each."""
+    return Block(
+        shape, nodes, np.arange(1, len(nodes) + 1), named(groups_by_tag(tags), names or {})
+    )

@@ -1,6 +1,7 @@
-"""Calls into meshio, which prints, exits and raises exceptions of every type."""
+"""Calls into meshio and its back ends, which print, exit and raise exceptions of every type."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
@@ -47,9 +48,13 @@ def guarded(failure: str) -> Iterator[None]:
         raise
     except ModuleNotFoundError as error:
         raise MeshError(
-            f'this format needs {error.name}. Install it with: pip install "{error.name}"'
+            f"this format needs {error.name}. Install it with: pip install {error.name}"
         ) from None
+    except MemoryError:
+        raise MeshError(f"{failure}: its counts ask for more memory than there is.") from None
     except (Exception, SystemExit) as error:
+        if missing := isinstance(error, FileNotFoundError) and re.search("'(.+?)'", str(error)):
+            raise MeshError(f"{failure} without {missing[1]!r}. Copy that file too.") from None
         reason = " ".join(
             (said.getvalue() if isinstance(error, SystemExit) else str(error)).split()
         )

@@ -13,10 +13,11 @@ from dec.errors import DataError, MeshError, warn
 from dec.forms.fields import Sampled
 from dec.forms.form import Form
 from dec.forms.subdivided import Subdivision, levels
+from dec.io.cell_arrays import PATCH, REGION, SEAM
 from dec.io.files import PathLike, as_path, staged
 from dec.io.gmsh_writer import write_gmsh
 from dec.io.meshio_guard import format_of, guarded
-from dec.io.meshio_reader import PATCH, REGION, SEAM, read_other
+from dec.io.reading import contents_of
 from dec.mesh.gluing import unglued
 from dec.mesh.mesh import Mesh
 from dec.mesh.periodic import seam_vertices
@@ -177,12 +178,29 @@ def _write_other(path: Path, data: _Data) -> None:
             for k, support in supports.items()
         ]
     seam = {SEAM: seam_vertices(mesh).astype(np.int32)} if mesh.is_periodic else {}
+    for key in arrays if name != "vtk" else ():
+        if not key.isprintable():
+            raise DataError(f"XML cannot hold the name {key!r}. Rename the group, or write .vtk.")
     point_data, cell_data = (
         {_SPELLINGS[name](key): values for key, values in named.items()}
         for named in (data.on_points | seam, arrays)
     )
     with guarded(f"{path.name} cannot be written"):
         meshio.write(path, meshio.Mesh(_in_space(mesh.points), cells, point_data, cell_data), name)
+
+
+def write_loose_cells(path: PathLike, corners: Array, arrays: Mapping[str, Array]) -> None:
+    """Write cells by their corners alone, with arrays on them. They need not form a mesh."""
+    import meshio
+
+    path, (count, width, space) = as_path(path), corners.shape
+    if (name := format_of(path)) not in _SPELLINGS:
+        raise DataError(f"cells cannot be marked in {path.name}. Use .vtu, .vtk or .xdmf.")
+    cells = [(_CELL_TYPES[width - 1], np.arange(count * width).reshape(count, width))]
+    data = {key: [values] for key, values in arrays.items()}
+    loose = meshio.Mesh(_in_space(corners.reshape(-1, space)), cells, cell_data=data)
+    with staged(path.parent) as scratch, guarded(f"{path.name} cannot be written"):
+        meshio.write(scratch / path.name, loose, name)
 
 
 def _write_bare(path: Path, name: str, bare: Any, data: _Data) -> None:
@@ -193,7 +211,7 @@ def _write_bare(path: Path, name: str, bare: Any, data: _Data) -> None:
     with guarded(failure), np.printoptions(legacy="1.25"):  # or numbers come out as np.float64(…)
         bare.write(path, name)
     try:
-        written = read_other(path, path.read_bytes()).blocks
+        written = contents_of(path).blocks
     except MeshError:
         written = []
     if sum(len(b.nodes) for b in written if b.dim == data.mesh.dim) != len(data.mesh.cells):

@@ -74,13 +74,13 @@ def points_and_cells(
             cells,
             f"has a vertex that does not exist. Points are numbered from 0 to {len(points) - 1}",
         )
-    if (lost := ~(abs(points) <= LARGEST_COORDINATE).all(axis=1)).any():
-        if (used := cells[lost[cells]]).size:
-            fault = (
-                f"has coordinates that are not finite, or above {LARGEST_COORDINATE:g}. Correct "
-                f"{numbering.point(used[0])}"
-            )
-            refuse(lost[cells].any(axis=1), cells, fault, points, numbering)
+    lost = ~(abs(points) <= LARGEST_COORDINATE).all(axis=1)
+    if lost.any() and (used := cells[lost[cells]]).size:
+        fault = (
+            f"has coordinates that are not finite, or above {LARGEST_COORDINATE:g}. Correct "
+            f"{numbering.point(used[0])}"
+        )
+        refuse(lost[cells].any(axis=1), cells, fault, points, numbering)
     repeats = np.zeros(len(cells), bool)
     for i, j in subsets(cells.shape[1], 2):
         repeats |= cells[:, i] == cells[:, j]
