@@ -1,9 +1,12 @@
 """Problem files: the arguments of `CurlDiv` and `solve`, in TOML."""
 
 import inspect
+import math
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,22 +35,20 @@ def read_problem(path: Path, overrides: Mapping[str, Any]) -> tuple[CurlDiv, dic
         arguments = {key: table.pop(key) for key in _PROBLEM_KEYS if key in table}
         arguments["mesh"] = dec.read(_mesh_path(path.parent, arguments.get("mesh")))
         _check_tables(arguments, keys)
-        return _problem(arguments), table
+        return _problem(_spelt_as_in_mesh(arguments)), table
     except DataError as error:
         raise DataError(f"{path}: {_line_of(str(error), text)}{error}") from None
 
 
 def _line_of(message: str, text: str) -> str:
-    """The line with the formula or the name that a message quotes, or the key that it opens with."""
+    """The line with the formula or name that a message quotes, or the key that it opens with."""
     if message.startswith(_NOT_TOML):
         return ""
-    quoted = re.findall(r"(?<!\w)'(.+?)(?:\.\.\.)?'(?!\w)", message.partition(" Did you mean")[0])
-    formulas = re.findall(r"formula '(.+?)(?:\.\.\.)?',", message)
-    patterns = [rf"[\"']{re.escape(formula)}(?:[\"']|(?<=.{{77}}))" for formula in formulas]
-    if re.search(r"\b(nan|inf|finite)\b", message):
-        patterns.append(r"[=\[,]\s*[-+]?(nan|inf)\b")
-    names = [*quoted[:1], *re.findall(r"\w+", message)[:3]]
-    patterns += [rf"(?:^|[{{,.\[\"'])\s*{re.escape(name)}[\"']?\s*[=\].]" for name in names]
+    quoted = re.findall(r"(?<!\w)'(.+?)'(?!\w)", re.split(" Did you| Choose| Give", message)[0])
+    # A long formula is cut short in the message.
+    patterns = [re.escape(q[:-3]) for q in quoted if q.endswith("...")]
+    for name in (*reversed(quoted), *re.findall(r"\w+", message)[:3]):
+        patterns.append(rf"(?:^|[{{,.\[=])\s*[\"']?{re.escape(name)}[\"']?\s*(?:[=\].,}}]|$)")
     lines = [re.sub(r"(^|\s)#.*", "", line) for line in text.split("\n")]
     found = (i for p in patterns for i, line in enumerate(lines, 1) if re.search(p, line))
     return f"line {number}: " if (number := next(found, 0)) else ""
@@ -82,13 +83,19 @@ def _text(path: Path) -> str:
 
 def _table(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=_finite)
     except (ValueError, RecursionError) as error:
         number = re.search(r"at line (\d+)", str(error))
         line = (
             text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
         ).strip()[:100]
         raise DataError(f"{_NOT_TOML}: {error}, in `{line}`. {_remedy(line)}") from None
+
+
+def _finite(word: str) -> float:
+    if not math.isfinite(number := float(word)):
+        raise DataError(f"{word!r} is not a finite number. Give one.")
+    return number
 
 
 def _remedy(line: str) -> str:
@@ -134,6 +141,18 @@ def _check_tables(arguments: Mapping[str, Any], keys: set[str]) -> None:
                 raise DataError(
                     f"{key} stands in the table [{name}]. Move it above the first table."
                 )
+
+
+def _spelt_as_in_mesh(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Unicode has two codes for a letter with an accent, and systems differ in which they save."""
+    composed = partial(unicodedata.normalize, "NFC")
+    names = {composed(n): n for n in (*arguments["mesh"].regions, *arguments["mesh"].patches)}
+    return {
+        key: {names.get(composed(name), name): entry for name, entry in value.items()}
+        if isinstance(value, dict)
+        else value
+        for key, value in arguments.items()
+    }
 
 
 def _mesh_path(folder: Path, given: Any) -> Path:

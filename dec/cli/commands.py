@@ -37,18 +37,16 @@ def _read(path: str, out: Path | None) -> Mesh:
     except FaultyCells as error:
         if not out:
             raise
-        assert error.numbering.elements is not None
         # A corner that is nowhere is drawn at the centre of the others.
-        corners = np.ma.masked_invalid(error.corners)
-        corners = np.where(corners.mask, corners.mean(axis=1, keepdims=True).filled(0), corners)
-        write_loose_cells(out, corners, {"element": error.numbering.elements[list(error.cells)]})
+        known = np.ma.masked_invalid(error.corners)
+        corners = np.where(known.mask, known.mean(axis=1, keepdims=True).filled(0), error.corners)
+        write_loose_cells(out, corners, {"element": error.numbers})
         raise MeshError(f"{error} The faulty cells are in {out}.") from None
 
 
 def _write_faults(out: Path, mesh: Mesh, found: list[Defect], quality: Array) -> str:
     cells = np.unique(np.concatenate([[quality.argmin()], *(defect.cells for defect in found)]))
-    assert mesh._numbering.elements is not None
-    arrays = {"element": mesh._numbering.elements[cells], "quality": quality[cells]}
+    arrays = {"element": mesh._numbering.of_cells(cells), "quality": quality[cells]}
     arrays |= {defect.kind: np.isin(cells, defect.cells).astype(np.uint8) for defect in found}
     write_loose_cells(out, mesh.points[mesh.cells[cells]], arrays)
     return f"{out}, with {counted(len(cells), 'cell')}"

@@ -16,6 +16,7 @@ from dec.forms.quadrature import highest_degree, product_degree
 COORDINATES = ("x", "y", "z", "w")
 MAX_LENGTH = 20_000
 MAX_DEPTH = 200
+_HIGHEST_POWER = 100  # from here on, a power is integrated as any other function is
 
 Result = TypeVar("Result")
 
@@ -200,7 +201,11 @@ def _operation(op: ast.AST, operands: list[Formula]) -> Formula:
             degree = product_degree(*degrees)
         elif isinstance(op, ast.Pow) and degrees[1] == 0:
             power = float(operands[1].evaluate(np.zeros(0)))
-            degree = degrees[0] * int(power) if 0 <= power < 100 and power.is_integer() else None
+            degree = (
+                degrees[0] * int(power)
+                if 0 <= power < _HIGHEST_POWER and power.is_integer()
+                else None
+            )
     return _applied(_OPERATORS[type(op)], operands, degree)
 
 
@@ -251,7 +256,19 @@ def from_sympy(expression: Any, space: int) -> Formula:
             f"{expression} cannot be evaluated on arrays ({type(error).__name__}: {error}). "
             "Give a Python function instead."
         ) from None
-    degree = None if symbols else 0
-    if symbols and isinstance(expression, sympy.Expr) and expression.is_polynomial(*symbols):
-        degree = max(1, int(sympy.total_degree(expression, *symbols)))
-    return Formula(evaluate, degree)
+    degree = _degree(expression) if symbols else 0
+    return Formula(evaluate, degree if degree is None or degree < _HIGHEST_POWER else None)
+
+
+def _degree(expression: Any) -> int | None:
+    """A bound on the degree of a polynomial. SymPy would expand it, which may take for ever."""
+    if not expression.free_symbols or expression.is_Symbol:
+        return len(expression.free_symbols)
+    if expression.is_Add or expression.is_Mul:
+        degrees = [_degree(part) for part in expression.args]
+        return reduce(highest_degree if expression.is_Add else product_degree, degrees)
+    if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
+        return (
+            None if (degree := _degree(expression.base)) is None else degree * int(expression.exp)
+        )
+    return None

@@ -68,8 +68,8 @@ def read_abaqus(data: bytes, path: Path) -> Listing:
         raise damaged(f"{scope.name!r} has no *End Part or *End Instance")
     bodies = [body for body in (instances or parts).values() if body is not model and body.blocks]
     contents = _assembled(bodies + [model] * bool(model.blocks), model)
-    if keyword in ("NODE", "ELEMENT", "ELSET"):
-        contents.check_ending(text, has_counts=keyword == "ELSET")
+    if not keyword.startswith("END"):  # what follows the elements shows that they are whole
+        contents.check_ending(text, has_counts=keyword not in ("NODE", "ELEMENT"))
     return contents
 
 
@@ -177,7 +177,7 @@ class _Part:
         self, words: list[bytes], owner: "_Part | None", side: int, instances: dict[str, "_Part"]
     ) -> list[tuple["_Part | None", Array, int]]:
         """What a list of element numbers and names of sets stands for."""
-        own = b" ".join(filter(bytes.isdigit, words))
+        own = b" ".join(word for word in words if word.isdigit())
         members = [(owner, numbers(own, int, own), side)]
         for word in dict.fromkeys(decoded(w).strip('"').upper() for w in words if not w.isdigit()):
             prefix, _, rest = word.partition(".")

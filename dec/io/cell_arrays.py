@@ -82,13 +82,17 @@ def with_groups(block: Block, arrays: Mapping[str, Array]) -> Iterator[Block]:
     for key, values in arrays.items():
         if key.startswith(REGION) and values.any():
             block.groups[key.removeprefix(REGION)] = np.flatnonzero(values)
-        elif key.startswith(PATCH) and values.any() and block.shape in SIMPLICES[1:]:
-            n = block.nodes.shape[1] - 1
-            if n == block.dim:
-                rows, side = np.nonzero(whole(values)[:, None] >> np.arange(n + 1) & 1)
-                facets = np.sort(block.nodes, axis=1)[rows[:, None], subsets(n + 1, n)[side]]
-                patch = {key.removeprefix(PATCH): np.arange(len(facets))}
-                yield Block(SIMPLICES[n - 1], facets, block.numbers[rows], patch)
+    n = block.dim
+    patches = {
+        key.removeprefix(PATCH): whole(a) for key, a in arrays.items() if key.startswith(PATCH)
+    }
+    # A filter that extracts a surface leaves the arrays of the solid on it, which have more bits.
+    is_stale = any((bits >> n + 1).any() for bits in patches.values())
+    if block.shape in SIMPLICES[1:] and block.nodes.shape[1] > n and not is_stale:
+        for name, bits in patches.items():
+            rows, corner = np.nonzero(bits[:, None] >> np.arange(n + 1) & 1)
+            facets = block.nodes[rows[:, None], subsets(n + 1, n)[n - corner]]
+            yield Block(SIMPLICES[n - 1], facets, block.numbers[rows], {name: np.arange(len(rows))})
 
 
 def _tagged(arrays: Mapping[str, Array]) -> dict[str, Array]:

@@ -56,7 +56,9 @@ def read_med(data: bytes) -> Listing:
                 ).values()
                 if "GRO" in family
             }
-            blocks = [_med_block(*entry, families, data) for entry in step.get("MAI", {}).items()]
+            blocks = [
+                _med_block(kind, of, families, data) for kind, of in step.get("MAI", {}).items()
+            ]
             return Listing(points, blocks, 1)
 
 

@@ -78,12 +78,13 @@ def write_gmsh(
                 master += len(images) + 1
             _lines(file, "$EndPeriodic")
 
-        for section, arrays in (("NodeData", on_points), ("ElementData", on_cells)):
-            for name, values in arrays.items():
-                components = values.size // len(values)
-                _lines(file, f"${section}", 1, f'"{name}"', 1, 0.0, 3, 0, components, len(values))
-                _table(file, np.arange(1, len(values) + 1), values)
-                _lines(file, f"$End{section}")
+        # meshio needs a value for each element, in the file's order. A facet gets its cell's.
+        listed = np.concatenate([p.first_number + rows for p in parts for _, rows in p.entities])
+        cells = np.r_[np.arange(len(mesh.cells)), mesh.holders(n - 1, facets)[0]][listed]
+        for name, values in on_points.items():
+            _view(file, "NodeData", name, np.arange(len(points)), values)
+        for name, values in on_cells.items():
+            _view(file, "ElementData", name, listed, values[cells])
 
 
 class _Part:
@@ -123,6 +124,12 @@ def _entity(file: TextIO, dim: int, tag: int, points: Array, physicals: Array) -
     lower, upper, groups = points.min(axis=0), points.max(axis=0), (len(physicals), *physicals)
     # But for a point, it has a box, its groups, and no bounding entities.
     _lines(file, _words(tag, *lower, *upper, *groups, 0) if dim else _words(tag, *lower, *groups))
+
+
+def _view(file: TextIO, section: str, name: str, rows: Array, values: Array) -> None:
+    _lines(file, f"${section}", 1, f'"{name}"', 1, 0.0, 3, 0, values.size // len(rows), len(rows))
+    _table(file, rows + 1, values)
+    _lines(file, f"$End{section}")
 
 
 def _words(*words: object) -> str:

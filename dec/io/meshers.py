@@ -140,6 +140,9 @@ def read_netgen(data: bytes) -> Listing:
     if is_planar and "edgesegmentsgi2" in sections:
         table = whole(lines("edgesegmentsgi2").table(4, "edges"))
         blocks.append(tagged("line", table[:, 2:], table[:, 0], names("bcnames")))
+    if is_planar and "edgesegmentsgi3" in sections:  # these count their boundaries from 0
+        table = lines("edgesegmentsgi3").table(7, "edges")
+        blocks.append(tagged("line", whole(table[:, :2]), whole(table[:, 6]) + 1, names("bcnames")))
     return Listing(lines("points").table(3, "points"), blocks, 1)
 
 

@@ -78,7 +78,7 @@ def read_obj(data: bytes) -> Listing:
 
 def read_stl(data: bytes) -> Listing:
     """An STL file, with equal corners merged. Several solids in a text file become regions."""
-    count, groups = int.from_bytes(data[80:84], "little"), {}
+    count, groups = int.from_bytes(data[80:84], "little"), dict[str, Array]()
     is_text = as_utf8(data[:512]).lstrip()[:5].lower() == b"solid" and b"\0" not in as_utf8(data)
     if len(data) == 84 + 50 * count or not is_text:
         records = binary(data, np.dtype([("at", "<f4", (4, 3)), ("", "u2")]), count, 84)

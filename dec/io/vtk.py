@@ -87,7 +87,7 @@ class _File:
             if len(values) != count:
                 raise damaged(f"a count announces {count:,} numbers, and {len(values):,} follow")
         if self._follows(b"METADATA"):  # it ends at a blank line
-            end = re.compile(rb"METADATA.*?(?:\n\r?\n|\Z)", re.I | re.S).search(
+            end = re.compile(rb"METADATA.*?(?:\n[ \t\r]*\n|\Z)", re.I | re.S).search(
                 self._data, self._at
             )
             self._at = end.end() if end else self._at

@@ -35,6 +35,7 @@ _SPELLINGS: dict[str, Callable[[str], str]] = {
     "vtk": lambda name: quote(name, safe=":"),
     "xdmf": str,
 }
+_WRITERS = {"vtk": "vtk42"}  # VTK does not know the types that meshio writes in version 5.1
 
 
 def write(
@@ -140,8 +141,9 @@ def _in_space(values: Array) -> Array:
 
 
 def _group_arrays(mesh: Mesh) -> dict[str, Array]:
-    """A mask for each region, and for each patch a bit for each side of each cell."""
-    sides, bits = mesh.complex.cell_faces(mesh.dim - 1), 1 << np.arange(mesh.dim + 1)
+    """A mask for each region, and for each patch a bit for the side opposite each corner."""
+    ranks, bits = np.argsort(np.argsort(mesh.cells, axis=1), axis=1), 1 << np.arange(mesh.dim + 1)
+    sides = np.take_along_axis(mesh.complex.cell_faces(mesh.dim - 1), mesh.dim - ranks, axis=1)
     arrays = {REGION + name: mask_of(cells, len(sides)) for name, cells in mesh.regions.items()}
     for name, facets in mesh.patches.items():
         arrays[PATCH + name] = mask_of(facets, mesh.complex.size(mesh.dim - 1))[sides] @ bits
@@ -186,7 +188,8 @@ def _write_other(path: Path, data: _Data) -> None:
         for named in (data.on_points | seam, arrays)
     )
     with guarded(f"{path.name} cannot be written"):
-        meshio.write(path, meshio.Mesh(_in_space(mesh.points), cells, point_data, cell_data), name)
+        whole = meshio.Mesh(_in_space(mesh.points), cells, point_data, cell_data)
+        meshio.write(path, whole, _WRITERS.get(name, name))
 
 
 def write_loose_cells(path: PathLike, corners: Array, arrays: Mapping[str, Array]) -> None:
@@ -200,7 +203,7 @@ def write_loose_cells(path: PathLike, corners: Array, arrays: Mapping[str, Array
     data = {key: [values] for key, values in arrays.items()}
     loose = meshio.Mesh(_in_space(corners.reshape(-1, space)), cells, cell_data=data)
     with staged(path.parent) as scratch, guarded(f"{path.name} cannot be written"):
-        meshio.write(scratch / path.name, loose, name)
+        meshio.write(scratch / path.name, loose, _WRITERS.get(name, name))
 
 
 def _write_bare(path: Path, name: str, bare: Any, data: _Data) -> None:

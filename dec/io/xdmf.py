@@ -17,7 +17,7 @@ from dec.io.text import damaged, xml_root
 
 
 def read_xdmf(data: bytes, path: Path) -> Listing:
-    """The mesh of an XDMF file, at the first time step, with the tags of the grids on its points."""
+    """The mesh of an XDMF file at its first time step, with the tags of its other grids."""
     grids = list(_grids(xml_root(data).find("Domain")))
     meshes = [grid for grid in grids if grid.find("Geometry/DataItem") is not None]
     if len(meshes) != 1:

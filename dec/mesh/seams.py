@@ -80,8 +80,8 @@ def _one_of_each_wall(mesh: "Mesh", facets: Array) -> Array:
     """The place of one facet from each connected part of the boundary."""
     if mesh.dim == 1:
         return np.arange(len(facets))
-    ridges = mesh.complex.d(mesh.dim - 2)[facets].indices
-    ridges = np.unique(ridges, return_inverse=True)[1].reshape(len(facets), -1)
+    sides = mesh.complex.d(mesh.dim - 2)[facets].indices
+    ridges = np.unique(sides, return_inverse=True)[1].reshape(len(facets), -1)
     walls = joined(ridges[:, :-1], ridges[:, 1:], ridges.max() + 1)[ridges[:, 0]]
     return np.unique(walls, return_index=True)[1]
 

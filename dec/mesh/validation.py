@@ -22,6 +22,9 @@ class Numbering(NamedTuple):
     elements: Array | None = None
     nodes: Array | None = None
 
+    def of_cells(self, rows: Array) -> Array:
+        return rows if self.elements is None else self.elements[rows]
+
     def cell(self, row: int) -> str:
         return f"cell {row}" if self.elements is None else f"element {self.elements[row]}"
 
@@ -37,10 +40,10 @@ BY_ROW = Numbering()
 
 
 class FaultyCells(MeshError):
-    """Cells that no mesh may have. `corners` has their coordinates, for there is no mesh to ask."""
+    """Cells that no mesh may have. It has their corners and numbers, for there is no mesh."""
 
     corners: Array
-    numbering: Numbering
+    numbers: Array
 
 
 def points_and_cells(
@@ -74,7 +77,7 @@ def points_and_cells(
             cells,
             f"has a vertex that does not exist. Points are numbered from 0 to {len(points) - 1}",
         )
-    lost = ~(abs(points) <= LARGEST_COORDINATE).all(axis=1)
+    lost = ~(abs(points).max(axis=1) <= LARGEST_COORDINATE)
     if lost.any() and (used := cells[lost[cells]]).size:
         fault = (
             f"has coordinates that are not finite, or above {LARGEST_COORDINATE:g}. Correct "
@@ -146,7 +149,7 @@ def refuse(
     if points is None:
         raise MeshError(text, rows.tolist())
     error = FaultyCells(text, rows.tolist())
-    error.corners, error.numbering = points[cells[rows]], numbering
+    error.corners, error.numbers = points[cells[rows]], numbering.of_cells(rows)
     raise error
 
 

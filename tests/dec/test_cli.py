@@ -4,12 +4,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import meshio
 import numpy as np
 import pytest
 
 import dec
 from dec.cli import main
 from tests import shapes
+from tests.dec.io.samples import old_text, saved
 
 MODEL = str(Path(__file__).parent / "io/files/v41.msh")
 
@@ -45,6 +47,34 @@ def test_info_shows_quality_defects_and_names_as_text(capsys, tmp_path):
     assert "the first at (1, 1)" in out
 
 
+def test_info_tells_a_moebius_strip_from_a_solid(capsys, tmp_path):
+    t = 4 * np.pi * np.arange(5) / 5
+    points = np.column_stack([np.cos(t / 2), np.sin(t / 2), np.sin(t)])
+    dec.write(tmp_path / "a.vtu", dec.Mesh(points, (np.arange(5)[:, None] + [0, 1, 2]) % 5))
+    assert data(capsys, "info", str(tmp_path / "a.vtu"))["orientable"] is False
+    assert data(capsys, "info", MODEL)["orientable"] is True
+
+
+@pytest.mark.parametrize(
+    ("last", "status", "elements", "marked"),
+    [
+        ("20 30 70", 0, [7, 8, 9], "branch"),
+        ("10 45 70", 2, [9], "element"),  # flat
+        ("10 20 80", 2, [9], "element"),  # not finite
+    ],
+)
+def test_info_writes_the_faulty_cells(last, status, elements, marked, capsys, tmp_path):
+    nodes = "10 0 0 0", "20 1 0 0", "30 0 1 0", "45 1 1 0", "70 2 2 0", "80 nan 0 0"
+    cells = "7 2 0 10 20 30", "8 2 0 20 45 30", f"9 2 0 {last}"
+    path, out = saved(tmp_path, old_text(cells, nodes)), tmp_path / "faults.vtu"
+    assert main(["info", str(path), "--out", str(out)]) == status
+    assert "faults.vtu" in "".join(capsys.readouterr())
+    found = meshio.read(out)
+    assert found.cell_data["element"][0].tolist() == elements
+    assert found.cell_data[marked][0].all()
+    assert np.isfinite(found.points).all()
+
+
 @pytest.mark.parametrize(
     ("flags", "betti"),
     [
@@ -73,6 +103,7 @@ def test_plugins_lists_our_own_with_their_origin(capsys):
         (["slove"], "Did you mean 'solve'"),
         (["info"], "dec info --help"),
         (["info", "absent.msh"], "absent.msh"),
+        (["info", MODEL, "--out", MODEL], "would replace the mesh"),
         (["homology", MODEL, "--region", "sold"], "Did you mean 'solid'"),
         (["solve", MODEL], "this is a mesh"),
     ],

@@ -57,6 +57,24 @@ def test_meshio_finds_the_fields_and_the_chains(suffix, tmp_path):
     assert groups(dec.read(tmp_path / f"out{suffix}")) == groups(mesh)
 
 
+def test_patches_survive_a_viewer_that_renumbers_the_points(tmp_path):
+    dec.write(tmp_path / "a.vtu", mesh := shapes.renumbered(dec.meshes.box((2, 2, 2)), 1))
+    file = meshio.read(tmp_path / "a.vtu")
+    cells = [("tetra", len(file.points) - 1 - file.cells[0].data)]
+    meshio.write(tmp_path / "a.vtu", meshio.Mesh(file.points[::-1], cells, {}, file.cell_data))
+    assert groups(dec.read(tmp_path / "a.vtu")) == groups(mesh)
+
+
+def test_legacy_vtk_has_only_the_types_that_vtk_knows(tmp_path):
+    dec.write(tmp_path / "a.vtk", model(2))
+    assert b"vtktypeuint8" not in (tmp_path / "a.vtk").read_bytes()
+
+
+def test_a_name_that_xml_cannot_hold_is_refused(tmp_path):
+    with pytest.raises(dec.DataError, match="XML cannot hold"):
+        dec.write(tmp_path / "a.vtu", model(2).with_groups({"\x1b": [0]}))
+
+
 @pytest.mark.parametrize("suffix", [".stl", ".obj", ".off", ".ply", ".inp", ".mesh"])
 def test_other_formats_keep_the_surface_and_say_that_groups_are_lost(suffix, tmp_path):
     surface = dec.meshes.box((2, 2, 2)).boundary()
@@ -88,10 +106,9 @@ def test_tags_become_regions_and_patches(tmp_path):
     [
         ("a.off", "OFF\n", "header is cut off"),
         ("a.ply", "ply\nformat ascii 1.0\n", "header is cut off"),
-        ("a.node", "# nothing\n", "missing or empty"),
-        ("a.vtu", "<VTKFile><Piece/><Piece/></VTKFile>", "2 separate parts"),
-        ("a.vtu", "nonsense", "cannot be read as vtu"),
-        ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "not among the file's 3 points"),
+        ("a.node", "1 3 0 0\n1 0 0 0\n", "needs 'a.ele'"),
+        ("a.vtu", "nonsense", "not valid XML"),
+        ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "element 1 has the node 4"),
         ("a.obj", "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n", "1 cell of the shape quad"),
         ("a.geo", "Point(1) = {0, 0, 0};", "gmsh -3 a.geo"),
         ("a.vtuu", "text", "extension '.vtuu'"),
@@ -106,7 +123,7 @@ def test_tags_become_regions_and_patches(tmp_path):
         ("a.su2", "NDIME= 2\nNELEM= 2\n5 0 1 2\n", "cut off"),
     ],
 )
-def test_meshio_is_guarded(name, text, message, tmp_path, capfd):
+def test_a_faulty_file_is_refused_without_a_word_printed(name, text, message, tmp_path, capfd):
     (tmp_path / name).write_text(text)
     with pytest.raises(dec.MeshError, match=f"{name}: .*{message}"):
         dec.read(tmp_path / name)

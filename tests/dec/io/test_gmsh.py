@@ -1,15 +1,13 @@
 import gzip
 import struct
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import dec
 import topology
+from tests.dec.io.samples import old_text, saved
 
 FILES = Path(__file__).parent / "files"
 SAVED = [
@@ -26,18 +24,6 @@ def assert_is_the_model(mesh):
     areas = {name: mesh.volumes(2)[facets].sum() for name, facets in mesh.patches.items()}
     assert areas == pytest.approx({"end": 1, "solid": 1})
     assert np.allclose(mesh.corners(2, mesh.patches["solid"])[:, :, 0], 1)
-
-
-def saved(folder, data, name="mesh.msh"):
-    (folder / name).write_bytes(data.encode() if isinstance(data, str) else data)
-    return folder / name
-
-
-def old_text(elements, nodes=("10 0 0 0", "20 1 0 0", "30 0 1 0", "45 1 1 0", "50 7 7 7")):
-    return (
-        f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{len(nodes)}\n" + "\n".join(nodes)
-        + f"\n$EndNodes\n$Elements\n{len(elements)}\n" + "\n".join(elements) + "\n$EndElements\n"
-    )  # fmt: skip
 
 
 TWO = ["1 2 2 5 1 10 20 30", "2 2 0 20 45 30"]
@@ -141,7 +127,10 @@ def test_doubtful_files_warn(elements, message, tmp_path):
         (old_text(TWO).replace("45 1 1", "45 1,5 1"), "line 9 has '1,5'.*with a point"),
         (old_text(TWO).replace("50 7", "45 7"), "node 45 is defined twice"),
         (old_text(["7 2 0 10 20 31"]), "element 7 has the node 31"),
-        (old_text([*TWO, "8 2 0 10 20 20"]), "element 8.*repeats a vertex"),
+        (old_text([*TWO, "8 2 0 10 20 20"]), r"element 8, with the nodes \[10, 20, 20\], rep"),
+        (old_text([*TWO, "8 2 0 10 45 50"]).replace("7 7 7", "7 7 0"), "element 8.*is flat"),
+        (old_text(TWO).replace("45 1 1", "45 1 inf"), "element 2.*Correct node 45"),
+        (old_text(TWO) + "$Perio", "cut off"),
         (old_text([*TWO, "8 3 0 10 20 45 30"]), "1 cell of the shape quadrangle"),
         (old_text(["1 500 0 10"]), "type 500"),
         (old_text(["1 15 0 10"]), "no cells"),
@@ -157,13 +146,9 @@ def test_a_missing_file_gets_the_nearest_name():
         dec.read(FILES / "v41_binery.msh")
 
 
-@pytest.mark.filterwarnings("ignore::dec.MeshWarning")
-@given(st.sampled_from(SAVED), st.data())
-def test_a_changed_or_cut_file_gives_a_mesh_or_a_mesh_error(tmp_path_factory, name, data):
-    original, folder = (FILES / f"{name}.msh").read_bytes(), tmp_path_factory.mktemp("changed")
-    at = data.draw(st.integers(0, len(original) - 20))
-    with pytest.raises(dec.MeshError):
-        dec.read(saved(folder, original[:at]))
-    changed = original[:at] + data.draw(st.binary(min_size=1, max_size=2)) + original[at + 1 :]
-    with suppress(dec.MeshError):
-        assert len(dec.read(saved(folder, changed)).cells)
+def test_a_group_named_by_a_number_stays_apart_from_the_group_with_that_number(tmp_path):
+    text = old_text(["1 2 2 5 1 10 20 30", "2 2 2 2 1 20 45 30"])
+    text = text.replace("$Nodes", '$PhysicalNames\n1\n2 5 "2"\n$EndPhysicalNames\n$Nodes')
+    with pytest.warns(dec.MeshWarning, match="called '#2'"):
+        mesh = dec.read(saved(tmp_path, text))
+    assert {name: cells.tolist() for name, cells in mesh.regions.items()} == {"2": [0], "#2": [1]}

@@ -164,24 +164,58 @@ def cubes(*removed, shape):
     return shapes.voxels(mask)
 
 
-def test_a_body_that_floats_inside_another_is_a_seam():
-    air, body = dec.meshes.box((5, 5)), dec.meshes.box((1, 1))
+@pytest.mark.parametrize("dim", [1, 2, 3])
+def test_a_body_that_floats_deep_inside_another_is_a_seam(dim):
+    air, body = dec.meshes.box((5,) * dim), dec.meshes.box((1,) * dim)
     points = np.vstack([air.points, 0.45 + 0.1 * body.points])
-    mesh = dec.Mesh(points, np.vstack([air.cells, body.cells + len(air.points)]))
-    assert [defect[:2] for defect in defects(mesh)] == [("seam", 4)]
+    with pytest.warns(dec.MeshWarning, match="touch or overlap"):
+        mesh = dec.Mesh(points, np.vstack([air.cells, body.cells + len(air.points)]))
+    assert [defect[:2] for defect in defects(mesh)] == [("seam", len(body.boundary_facets))]
+
+
+TENT = [[0, 0, 0], [1, 0, 0], [0, 1, 1], [0, -1, 1]]
 
 
 @pytest.mark.parametrize(
-    ("mesh", "kind"),
+    ("points", "cells", "kind", "message"),
     [
-        (dec.Mesh([*SQUARE, [0.1, 0.1]], [[0, 1, 2], [1, 2, 4]]), "fold"),
-        (dec.Mesh([*SQUARE, [2, 2]], [[0, 1, 2], [1, 2, 3], [1, 2, 4]]), "branch"),
-        (dec.Mesh([*SQUARE, [1, 0], [0, 1]], [[0, 1, 2], [4, 5, 3]]), "seam"),
-        (dec.Mesh([*SQUARE, [0.4, 0.6]], [[0, 1, 2], [1, 4, 3], [4, 2, 3]]), "seam"),
-        (cubes((0, 0), (1, 1), shape=(2, 2)), "pinch"),
-        (cubes((0, 0, 0), (1, 1, 0), shape=(2, 2, 1)), "pinch"),
-        (cubes((1, 1, 1), (2, 2, 2), shape=(4, 4, 4)), "pinch"),
+        ([*SQUARE, [0.1, 0.1]], [[0, 1, 2], [1, 2, 4]], "fold", "cell 0 and cell 1, both"),
+        ([*SQUARE, [2, 2]], [[0, 1, 2], [1, 2, 3], [1, 2, 4]], "branch", "three or more"),
+        ([*TENT, [0, 0, -1]], [[0, 1, 2], [0, 1, 3], [0, 1, 4]], "branch", "three or more"),
+        ([*SQUARE, [1, 0], [0, 1]], [[0, 1, 2], [4, 5, 3]], "seam", "point 1 and point 4 coincide"),
+        ([*TENT, *TENT], [[0, 1, 2], [4, 5, 7]], "seam", "point 0 and point 4 coincide"),
+        ([[0], [1], [1], [2]], [[0, 1], [2, 3]], "seam", "point 1 and point 2 coincide"),
+        (
+            [*SQUARE, [0.4, 0.6]],
+            [[0, 1, 2], [1, 4, 3], [4, 2, 3]],
+            "seam",
+            "4 hangs on a side of cell 0",
+        ),
     ],
 )
-def test_defects_are_found(mesh, kind):
-    assert defects(mesh)[0].kind == kind
+@pytest.mark.parametrize(("scale", "shift"), [(1, 0), (1e-7, 0), (1, 5e6)])
+def test_every_new_mesh_warns_of_its_defects(points, cells, kind, message, scale, shift):
+    with pytest.warns(dec.MeshWarning, match=message):
+        mesh = dec.Mesh(scale * np.array(points) + shift, cells)
+    assert (defects(mesh)[0].kind, defects(mesh)[0].cells.tolist()) == (
+        kind,
+        list(range(len(cells))),
+    )
+
+
+def test_a_cell_is_flat_when_the_rounding_of_its_coordinates_is_all_its_volume():
+    with pytest.raises(dec.MeshError, match="is flat"):
+        dec.Mesh(5e6 + np.array([[0, 0], [0.1, 0.3], [0.2, 0.6]]), [[0, 1, 2]])
+    assert dec.Mesh([[0, 0], [1, 0], [0.5, 1e-10]], [[0, 1, 2]]).volumes() == pytest.approx(5e-11)
+
+
+@pytest.mark.parametrize(
+    "mesh",
+    [
+        cubes((0, 0), (1, 1), shape=(2, 2)),
+        cubes((0, 0, 0), (1, 1, 0), shape=(2, 2, 1)),
+        cubes((1, 1, 1), (2, 2, 2), shape=(4, 4, 4)),
+    ],
+)
+def test_pinches_are_found(mesh):
+    assert [defect.kind for defect in defects(mesh)] == ["pinch"]

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+import dec
+from dec.forms.formulas import parse
+from schemes import solve
+from schemes.problem_file import read_problem
+
+PROBLEM = """\
+# the material is 3 in "fer" and in "aér"
+mesh = "box.msh"
+tangential = { x0 = 0, x1 = 0 }
+circulations = [[[[0, 0.3], [1, 0.3]], 2]]
+
+[material]
+fer = 3.0
+"aér" = "1 + 2"
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    box = dec.meshes.box((2, 2))
+    left = box.centres()[:, 0] < 0.5
+    dec.write(tmp_path / "box.msh", box.with_groups({"fer": left, "aér": ~left}))
+
+    def read(old, new):
+        assert old in PROBLEM
+        (tmp_path / "a.toml").write_text(PROBLEM.replace(old, new), "utf-8")
+        return read_problem(tmp_path / "a.toml", {})[0]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("é", "e\u0301"), ("\n", "\r"), ('2"\n', '2"\n\x1a'), ("1 + 2", "2² − LN(E) + 0×Pi")],
+)
+def test_other_spellings_give_the_same_energy(read, old, new):
+    assert solve(read(old, new)).energy == pytest.approx(3 * 2**2 / 2)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("3.0", "nan", "line 7: 'nan' is not a finite number"),
+        ("0.3]]", "-inf]]", "line 4: '-inf' is not a finite number"),
+        ("3.0", "3,0", "line 7.*with a point"),
+        ("3.0", "−3", "line 7.*the plain -"),
+        ("3.0", "3 // iron", "line 7.*starts with #"),
+        ("3.0", '"3,0"', "line 7: .*with a point"),
+        ("1 + 2", "1 + 2x", r"line 8: .*2\*x, not 2x"),
+        ("1 + 2", "1 + " * 30 + "q", "line 8: .*no variable 'q'"),
+        ("1 + 2", "__import__('os')", "line 8: .*only numbers"),
+        ("fer =", "Fer =", "line 7: .*Did you mean 'fer'"),
+        ("x1", "x2", "line 3: .*no patch 'x2'"),
+        ("[material]", "[materials]", "line 6: .*Did you mean 'material'"),
+        ("2]]", "2,5]]", "line 4: circulations"),
+    ],
+)
+def test_a_mistake_is_named_with_its_line(read, old, new, message):
+    with pytest.raises(dec.DataError, match=message):
+        read(old, new)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("x²³", 2**23), ("x⁻¹", 0.5), ("3*x²*x", 24), ("√(8*x)", 4), ("1 ≤ x\u200b", 1)],
+)
+def test_formulas_as_a_word_processor_has_them(text, value):
+    assert parse(text, 1).evaluate(np.array([[2.0]])) == value
