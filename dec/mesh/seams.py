@@ -1,10 +1,10 @@
 """Boundary facets that lie against other cells: unmerged nodes, hanging nodes and overlaps."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from dec.arrays import Array, mask_of
+from dec.arrays import Array, mask_of, subsets
 from dec.graphs import joined
 from dec.mesh import geometry
 from dec.mesh.search import SpatialIndex
@@ -20,20 +20,27 @@ def seams(mesh: "Mesh") -> Array:
     facets = mesh.boundary_facets
     if not mesh.has_coordinates or not len(facets):
         return np.zeros(0, int)
-    cells, _, beyond = _outsides(mesh, facets)
+    outside, walls = _outsides(mesh, facets), _walls(mesh, facets)
     # A crack has boundary on both sides, so the cells on the boundary reveal it. A body inside
     # another may be far from those, and then any one of its facets reveals it.
-    probes = beyond[_one_of_each_wall(mesh, facets)]
-    near = mask_of(cells, len(mesh.cells)) | _straddling(mesh, probes)
-    if (_across(mesh, facets, np.flatnonzero(near)) < 0).all():
+    near = _straddling(mesh, outside.beyond[np.unique(walls, return_index=True)[1]])
+    near[outside.cells[_opposed(mesh, outside)]] = True
+    # Two bodies that come close may cross at any angle. Two walls differ in some bit.
+    bits = [walls >> bit & 1 == 1 for bit in range(int(walls.max()).bit_length())]
+    halves = [(half, ~half) for bit in bits for half in (bit, ~bit)]
+    if _within_reach(outside, halves, 2).any() and mesh.vertex_components.any():
+        near[:] = True
+    if not near.any() or (_across(mesh, outside, np.flatnonzero(near)) < 0).all():
         return np.zeros(0, int)
-    return np.asarray(facets[_across(mesh, facets, np.arange(len(mesh.cells))) >= 0])
+    return np.asarray(facets[_across(mesh, outside, np.arange(len(mesh.cells))) >= 0])
 
 
 def cause(mesh: "Mesh", facets: Array) -> str:
     """What is wrong at the facets of a seam, and the remedy."""
     n, names = mesh.dim, mesh._numbering
-    others = _across(mesh, facets, np.unique(_outsides(mesh, mesh.boundary_facets)[0]))
+    others = _across(
+        mesh, _outsides(mesh, facets), np.unique(_outsides(mesh, mesh.boundary_facets).cells)
+    )
     points = mesh.point_numbers(n - 1, facets[others >= 0]).ravel()
     others = np.repeat(others[others >= 0], n)
     λ = geometry.barycentric(mesh.corners(n, others), mesh.points[points])
@@ -49,41 +56,75 @@ def cause(mesh: "Mesh", facets: Array) -> str:
     return f"Unless that is meant, {again}"
 
 
-def _outsides(mesh: "Mesh", facets: Array) -> tuple[Array, Array, Array]:
-    """For boundary facets: the cell of each, its centre, and a point just outside that."""
+class _Outsides(NamedTuple):
+    """For boundary facets: the cell, its corners with the apex last, the centre, a point beyond."""
+
+    cells: Array
+    corners: Array
+    centres: Array
+    beyond: Array
+
+
+def _outsides(mesh: "Mesh", facets: Array) -> _Outsides:
     n, boundary = mesh.dim, mesh.complex.boundary(mesh.dim)
     cells = boundary.indices[boundary.indptr[facets]]
     side = (mesh.complex.cell_faces(n - 1)[cells] == facets[:, None]).argmax(axis=1)
-    corners = mesh.corners(n, cells)
-    apex = corners[np.arange(len(cells)), n - side]
-    away = (corners - apex[:, None]).sum(axis=1) / n
-    return cells, apex + away, apex + (1 + _GAP) * away
+    order = np.column_stack([subsets(n + 1, n), np.arange(n, -1, -1)])[side]
+    corners = mesh.points[np.take_along_axis(mesh.point_numbers(n, cells), order, axis=1)]
+    apex = corners[:, n]
+    away = np.einsum("nij->nj", corners - apex[:, None]) / n
+    return _Outsides(cells, corners, apex + away, apex + (1 + _GAP) * away)
 
 
-def _across(mesh: "Mesh", facets: Array, among: Array) -> Array:
+def _opposed(mesh: "Mesh", outside: _Outsides) -> Array:
+    """A mask of the facets whose cell is within reach of a facet that faces the other way."""
+    _, corners, centres, _ = outside
+    if not mesh.is_flat:
+        return np.ones(len(centres), bool)
+    normals = geometry.multivectors(corners[:, :-1]) @ geometry.flux_components(mesh.dim).T
+    normals *= np.sign(np.einsum("ni,ni->n", normals, centres - corners[:, -1]))[:, None]
+    leanings = np.hstack([normals, -normals]) / geometry.norms(normals)[:, None]
+    direction = leanings.argmax(axis=1)
+    pairs = [(direction == i, leanings[:, i] < -0.1) for i in range(2 * mesh.dim)]
+    return _within_reach(outside, pairs, 1.01)
+
+
+def _within_reach(outside: _Outsides, pairs: list[tuple[Array, Array]], radii: float) -> Array:
+    """A mask of the facets in the first set of a pair that are near one in the second."""
+    from scipy.spatial import KDTree
+
+    _, corners, centres, beyond = outside
+    reach = radii * geometry.norms(corners - centres[:, None]).max(axis=1)
+    near = np.zeros(len(centres), bool)
+    for ours, theirs in pairs:
+        tree = KDTree(beyond[theirs], balanced_tree=False)
+        near[ours] |= tree.query(centres[ours], distance_upper_bound=reach.max())[0] <= reach[ours]
+    return near
+
+
+def _across(mesh: "Mesh", outside: _Outsides, among: Array) -> Array:
     """For each boundary facet, a cell among the given ones that lies just outside it, or -1."""
-    cells, centres, beyond = _outsides(mesh, facets)
+    cells, _, centres, beyond = outside
     found = SpatialIndex(mesh.corners(mesh.dim, among)).locate(beyond)[0]
     others = np.where((found >= 0) & (among[found] != cells), among[found], -1)
-    if mesh.is_flat or len(facets) < 2:
+    if mesh.is_flat or len(cells) < 2:
         return others
     from scipy.spatial import KDTree
 
     # Where a surface bends, the next cell is out of the plane. Its facet has the same centre.
     distances, pair = map(np.asarray, KDTree(centres).query(centres, 2))
-    twin = np.where(pair[:, 0] == np.arange(len(facets)), pair[:, 1], pair[:, 0])
+    twin = np.where(pair[:, 0] == np.arange(len(cells)), pair[:, 1], pair[:, 0])
     touches = distances[:, 1] <= geometry.norms(beyond - centres)
     return np.where(touches, cells[twin], others)
 
 
-def _one_of_each_wall(mesh: "Mesh", facets: Array) -> Array:
-    """The place of one facet from each connected part of the boundary."""
+def _walls(mesh: "Mesh", facets: Array) -> Array:
+    """For each boundary facet, the number of its connected part of the boundary."""
     if mesh.dim == 1:
         return np.arange(len(facets))
     sides = mesh.complex.d(mesh.dim - 2)[facets].indices
     ridges = np.unique(sides, return_inverse=True)[1].reshape(len(facets), -1)
-    walls = joined(ridges[:, :-1], ridges[:, 1:], ridges.max() + 1)[ridges[:, 0]]
-    return np.unique(walls, return_index=True)[1]
+    return np.asarray(joined(ridges[:, :-1], ridges[:, 1:], ridges.max() + 1)[ridges[:, 0]])
 
 
 def _straddling(mesh: "Mesh", probes: Array) -> Array:

@@ -51,7 +51,7 @@ def points_and_cells(
 ) -> tuple[Array, Array]:
     """Copies of both arrays, once their shapes, types and numbers are sound."""
     try:
-        points, cells = np.array(points, float), np.array(cells)
+        points, cells = np.array(points, float, order="C"), np.array(cells, order="C")
     except (TypeError, ValueError) as error:
         raise MeshError(
             f"points and cells must be rectangular arrays of numbers ({error})."

@@ -74,7 +74,7 @@ def files(folder):
         (f'div = "{"(" * 5000}x{")" * 5000}"', "nested"),
         ('div = "9^9^9^9^9"', "accepted"),
         ('exact = ["9^9^9^9^9", "y"]', "too high"),
-        ('exact = ["(x/2 + y/2)^9999", "y"]', "accepted"),
+        ('exact = ["(x + y + 1)^99 * (x + 2)^99", "y"]', "accepted"),
         (f"div = {'[' * 5000}", "not valid TOML"),
         ("#" * 2**22, "at most 4,194,304 bytes"),
     ]:

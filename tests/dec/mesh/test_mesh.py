@@ -173,6 +173,27 @@ def test_a_body_that_floats_deep_inside_another_is_a_seam(dim):
     assert [defect[:2] for defect in defects(mesh)] == [("seam", len(body.boundary_facets))]
 
 
+@given(generators)
+def test_bodies_that_touch_or_cross_are_a_seam_however_they_are_meshed_and_turned(rng):
+    block, rod = (dec.meshes.box(rng.integers(1, 7, 3)) for _ in range(2))
+    size, turn = rng.uniform(0.02, 0.5), np.linalg.qr(rng.normal(size=(3, 3)))[0]
+    foot = [*rng.uniform(0, 0.5, 2), rng.choice([1, 0.5])]
+    points = np.vstack([block.points, rod.points * [size, size, 1] + foot]) @ turn
+    with pytest.warns(dec.MeshWarning, match="touch or overlap"):
+        dec.Mesh(points, np.vstack([block.cells, rod.cells + len(block.points)]))
+
+
+@given(generators)
+def test_a_hanging_node_is_found_anywhere_in_a_stretched_mesh(rng):
+    box = dec.meshes.box((4, 4, 4))
+    facet = rng.choice(np.setdiff1d(np.arange(box.complex.size(2)), box.boundary_facets))
+    corners, cell = box.complex.simplices(2)[facet], box.holders(2, np.array([facet]))[0][0]
+    parts = [np.where(box.cells[cell] == c, len(box.points), box.cells[cell]) for c in corners]
+    points = np.vstack([box.points, rng.dirichlet([3, 3, 3]) @ box.points[corners]])
+    with pytest.warns(dec.MeshWarning, match=f"point {len(box.points)} hangs"):
+        dec.Mesh(points * [1, 30, 0.05], np.vstack([np.delete(box.cells, cell, 0), *parts]))
+
+
 TENT = [[0, 0, 0], [1, 0, 0], [0, 1, 1], [0, -1, 1]]
 
 
