@@ -4,7 +4,14 @@ from importlib import import_module
 from types import ModuleType
 
 from dec import meshes, plugins
-from dec.algebra import Chain, Cochain, CochainComplex, SimplicialComplex
+from dec.algebra import (
+    Chain,
+    Cochain,
+    CochainComplex,
+    CubicalComplex,
+    SimplicialComplex,
+    Subcomplex,
+)
 from dec.errors import DataError, Error, MeshError, MeshWarning, SolverError
 from dec.forms.derham import DeRham
 from dec.forms.form import Form
@@ -16,6 +23,7 @@ __all__ = [
     "Chain",
     "Cochain",
     "CochainComplex",
+    "CubicalComplex",
     "DataError",
     "DeRham",
     "Error",
@@ -25,6 +33,7 @@ __all__ = [
     "MeshWarning",
     "SimplicialComplex",
     "SolverError",
+    "Subcomplex",
     "meshes",
     "plugins",
     "read",
