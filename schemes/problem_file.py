@@ -105,6 +105,8 @@ def _remedy(line: str) -> str:
         return "The line has a no-break or other special space. Type a plain one."
     if re.search("[“”„‘’]", line):
         return 'Use straight quotes: ".'
+    if "=" not in line and not line.startswith(("[", "]", '"')):
+        return "A line is key = value, a [table] or a # comment."
     if re.search("[−–‐‑]", line):
         return "Outside quotes, a minus is the plain -."
     if re.search(r"[=\[,]\s*[-+]?(?i:nan|inf)", line):

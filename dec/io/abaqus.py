@@ -78,7 +78,7 @@ def _included(data: bytes, folder: Path, seen: list[Path]) -> bytes:
 
     def text_of(line: re.Match[bytes]) -> bytes:
         path = folder / decoded(line[2]).strip().strip('"').replace("\\", "/")
-        if path in seen or len(seen) > _MOST_INCLUDES:
+        if path in seen or len(seen) >= _MOST_INCLUDES:
             raise MeshError(f"{path.name} is included again and again. Include each file once.")
         seen.append(path)
         keyword = (
@@ -149,7 +149,8 @@ class _Part:
             width = int(np.clip(lines.widths.max(initial=4 * (not len(lines.widths))), 2, 4))
             self.nodes.append(np.pad(lines.table(width, "nodes"), ((0, 0), (0, 4 - width))))
         elif keyword == "ELEMENT":
-            self.blocks.append(block := _elements(card))
+            block = _elements(card)
+            self.blocks += [block] if len(block.nodes) else []
             self._add(options.get("ELSET", ""), [(None, block.numbers, 0)], card)
         elif keyword == "ELSET":
             owner = instances.get(options.get("INSTANCE", "").upper())
@@ -209,7 +210,8 @@ def _elements(card: _Card) -> Block:
     shape = next(
         (s for p, s in _SHAPES.items() if re.fullmatch(p, kind)), f"{kind or 'with no TYPE'}"
     )
-    values, widths = numbers(card.body, int, card.source, card.start), words_in_lines(card.body)
+    body = b"" if shape == "point" else card.body  # masses and springs may name other instances
+    values, widths = numbers(body, int, card.source, card.start), words_in_lines(body)
     if not len(values):
         return Block(shape, values.reshape(0, 1), values)
     # An element may take several lines, and all take them alike.

@@ -19,7 +19,7 @@ _DIMENSIONS = {shape: k for k, shape in enumerate(SIMPLICES)} | dict.fromkeys(
 )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Block:
     """Elements of one shape, corners first. `numbers` are the file's own; `groups` gives rows."""
 

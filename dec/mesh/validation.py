@@ -119,11 +119,9 @@ def refuse_repeated_cells(
 def refuse_flat_cells(mesh: "Mesh") -> None:
     """A cell is flat if its measure is lost in the rounding of its edges or of its coordinates."""
     n, volumes = mesh.dim, mesh.volumes()
-    suspects, flat = np.arange(len(volumes)), np.zeros(len(volumes), bool)
-    if mesh.has_coordinates:  # no edge is longer than the diagonal of the bounding box
-        diagonal = geometry.norms(np.ptp(mesh.bounds, axis=0))
-        bound = diagonal ** (n - 1) * (1e-14 * diagonal + 2e-16 * abs(mesh.bounds).max())
-        suspects = np.flatnonzero(volumes <= bound)
+    diagonal = geometry.norms(np.ptp(mesh.bounds, axis=0))  # no edge is longer
+    bound = diagonal ** (n - 1) * (1e-14 * diagonal + 2e-16 * abs(mesh.bounds).max())
+    suspects, flat = np.flatnonzero(volumes <= bound), np.zeros(len(volumes), bool)
     for block in blocks(len(suspects), 32):
         corners = mesh.corners(n, suspects[block])
         edges = np.sort(geometry.norms(corners[:, 1:] - corners[:, :1]), axis=1)

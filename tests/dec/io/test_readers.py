@@ -76,6 +76,7 @@ def test_a_cut_between_lines_shows_in_the_nodes_that_are_left_over(name, last, t
         ("a.bdf", "-6.+0", "0.", r"element 9, with the nodes \[11, 13, 12, 20\], is flat"),
         ("a.bdf", "CTETRA,9,2,11,13,", "CTETRA*,9,2,11,13\n*,", "only 2 of the file's 3"),
         ("a.bdf", "GRID,20,,", "CORD2C,1\nGRID,20,1,", "local coordinate system"),
+        # meshio would take the last of the two.
         ("a.bdf", "GRID,20", "GRID,14,,1.,1.,1.\nGRID,20", "node 14 is defined twice"),
         ("a.mesh", "Ridges 0", "Pyramids 1 1 2 3 4 5 0", "1 cell of the shape pyramid"),
         ("a.mesh", "0 0 3 0", "0 0 3,5 0", "line 8 has '3,5'.*with a point"),
@@ -148,6 +149,7 @@ def test_abaqus_instances_are_shifted_and_then_turned(tmp_path):
         "*Assembly, name=A\n*Instance, name=one, part=P\n*End Instance\n"
         "*Instance, name=two, part=p\n10, 0, 0\n1, 0, 0, 1, 0, 5, 90\n*End Instance\n"
         "*Elset, elset=_tip, internal, instance=two\n5,\n*Elset, elset=tops\none.up, two.5\n"
+        "*Element, type=SpringA\n1, one.11, two.11\n"
         "*Surface, name=side\n_tip, S2\none.9, S4\n*End Assembly\n"
     )
     mesh = dec.read(saved(tmp_path, text, "a.inp"))
