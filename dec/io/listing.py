@@ -27,11 +27,11 @@ class Block:
     nodes: Array
     numbers: Array
     groups: dict[str, Array] = field(default_factory=dict)
+    dim: int = field(init=False)
 
-    @property
-    def dim(self) -> int:
-        """A shape that is not known counts as a solid, so that it is never passed over."""
-        return _DIMENSIONS.get(self.shape, 3)
+    def __post_init__(self) -> None:
+        # A shape that is not known counts as a solid, so that it is never passed over.
+        self.dim = _DIMENSIONS.get(self.shape, 3)
 
 
 class Listing:

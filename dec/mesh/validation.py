@@ -125,7 +125,9 @@ def refuse_flat_cells(mesh: "Mesh") -> None:
     for block in blocks(len(suspects), 32):
         corners = mesh.corners(n, suspects[block])
         edges = np.sort(geometry.norms(corners[:, 1:] - corners[:, :1]), axis=1)
-        rounding = 1e-14 * edges[:, -1] + 2e-16 * abs(corners).max(axis=(1, 2))
+        # A cell of good shape is not flat, however few digits its coordinates have left.
+        longest, lost = edges[:, -1], 2e-16 * abs(corners).max(axis=(1, 2))
+        rounding = 1e-14 * longest + np.minimum(lost, 1e-6 * longest)
         flat[suspects[block]] = volumes[suspects[block]] <= rounding * edges[:, :-1].prod(axis=1)
     if flat.any():
         fault = f"is flat: it has no volume, at {mesh.place(n, flat.argmax())}. Mesh again there"

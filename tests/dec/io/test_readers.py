@@ -63,32 +63,49 @@ def test_a_cut_between_lines_shows_in_the_nodes_that_are_left_over(name, last, t
         dec.read(saved(tmp_path, text[:-1], name))
 
 
-@pytest.mark.parametrize(
-    ("name", "old", "new", "message"),
-    [
-        ("a.inp", "9, 11, 13, 12, 20", "9, 11, 13, 12, 21", "element 9 has the node 21"),
-        ("a.inp", "-6.D0", "0", r"element 9, with the nodes \[11, 13, 12, 20\], is flat"),
-        ("a.inp", "c3d4\n9, 11", "C3D6\n9, 11, 14, 14", "1 cell of the shape prism"),
-        ("a.inp", "c3d4", "U7", "1 cell of the shape U7"),
-        ("a.inp", "*Material", "*Elgen", r"\*ELGEN generates"),
-        ("a.inp", "*Material,", "*Include, input=a.inp\n**", "again and again"),
-        ("a.inp", "0, 2., 0", "0, 2.x, 0", "line 6 has '2.x'"),
-        ("a.bdf", "-6.+0", "0.", r"element 9, with the nodes \[11, 13, 12, 20\], is flat"),
-        ("a.bdf", "CTETRA,9,2,11,13,", "CTETRA*,9,2,11,13\n*,", "only 2 of the file's 3"),
-        ("a.bdf", "GRID,20,,", "CORD2C,1\nGRID,20,1,", "local coordinate system"),
-        # meshio would take the last of the two.
-        ("a.bdf", "GRID,20", "GRID,14,,1.,1.,1.\nGRID,20", "node 14 is defined twice"),
-        ("a.mesh", "Ridges 0", "Pyramids 1 1 2 3 4 5 0", "1 cell of the shape pyramid"),
-        ("a.mesh", "0 0 3 0", "0 0 3,5 0", "line 8 has '3,5'.*with a point"),
-        ("a.vol", "2 4 1 3 2 5", "2 5 1 3 2 5 4", "1 cell of the shape pyramid"),
-        ("a.vtk", "10\n5\n10", "10\n5\n60", "1 cell of the shape with VTK's number 60"),
-        ("a.vtk", "UNSTRUCTURED_GRID", "STRUCTURED_POINTS", "Tetrahedralize"),
-        ("a.vtu", "10 5 10", "10 5 11", "1 cell of the shape hexahedron"),
-        ("a.vtu", "4 7 11", "3 7 11", "a triangle, has 4 nodes"),
-        ("a.off", "3 0 1 2", "4 0 1 3 2", "1 cell of the shape quadrangle"),
-        ("a.off", "4 2 0", "4 1 0", "more lines than the counts"),
-        ("a.stl", "vertex 0 3 0", "", "three vertices"),
+FAULTS = {
+    "a.inp": [
+        ("9, 11, 13, 12, 20", "9, 11, 13, 12, 21", "element 9 has the node 21"),
+        ("-6.D0", "0", r"element 9, with the nodes \[11, 13, 12, 20\], is flat"),
+        ("c3d4\n9, 11", "C3D6\n9, 11, 14, 14", "1 cell of the shape prism"),
+        ("c3d4", "U7", "1 cell of the shape U7"),
+        ("*Material", "*Elgen", r"\*ELGEN generates"),
+        ("*Material,", "*Include, input=a.inp\n**", "again and again"),
+        ("0, 2., 0", "0, 2.x, 0", "line 6 has '2.x'"),
     ],
+    "a.bdf": [
+        ("-6.+0", "0.", r"element 9, with the nodes \[11, 13, 12, 20\], is flat"),
+        ("CTETRA,9,2,11,13,", "CTETRA*,9,2,11,13\n*,", "only 2 of the file's 3"),
+        ("GRID,20,,", "CORD2C,1\nGRID,20,1,", "local coordinate system"),
+        ("GRID,20", "GRID,14,,1.,1.,1.\nGRID,20", "node 14 is defined twice"),
+    ],
+    "a.mesh": [
+        ("Ridges 0", "Pyramids 1 1 2 3 4 5 0", "1 cell of the shape pyramid"),
+        ("0 0 3 0", "0 0 3,5 0", "line 8 has '3,5'.*with a point"),
+    ],
+    "a.vol": [
+        ("2 4 1 3 2 5", "2 5 1 3 2 5 4", "1 cell of the shape pyramid"),
+    ],
+    "a.vtk": [
+        ("10\n5\n10", "10\n5\n60", "1 cell of the shape with VTK's number 60"),
+        ("UNSTRUCTURED_GRID", "STRUCTURED_POINTS", "Tetrahedralize"),
+    ],
+    "a.vtu": [
+        ("10 5 10", "10 5 11", "1 cell of the shape hexahedron"),
+        ("4 7 11", "3 7 11", "a triangle, has 4 nodes"),
+    ],
+    "a.off": [
+        ("3 0 1 2", "4 0 1 3 2", "1 cell of the shape quadrangle"),
+        ("4 2 0", "4 1 0", "more lines than the counts"),
+    ],
+    "a.stl": [
+        ("vertex 0 3 0", "", "three vertices"),
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"), [(name, *fault) for name in FAULTS for fault in FAULTS[name]]
 )
 def test_what_cannot_be_read_whole_is_refused(name, old, new, message, tmp_path):
     assert old in TEXTS[name]
