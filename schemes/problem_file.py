@@ -1,9 +1,12 @@
 """Problem files: the arguments of `CurlDiv` and `solve`, in TOML."""
 
 import inspect
+import math
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,25 +14,44 @@ import dec
 from dec import DataError
 from dec.errors import unknown
 from dec.io.files import as_utf8, decoded, why_unreadable
+from dec.io.gmsh_reader import is_gmsh
+from dec.io.text import plain
 from schemes.manufactured import manufactured
 from schemes.problem import CurlDiv
 from schemes.solving import options_of, solve
 
+MAX_SIZE = 2**22
+_NOT_TOML = "this is not valid TOML"
 _PROBLEM_KEYS = tuple(inspect.signature(CurlDiv).parameters)
 _SOLVE_KEYS = {"scheme": str, "order": int, "solver": str}
 
 
 def read_problem(path: Path, overrides: Mapping[str, Any]) -> tuple[CurlDiv, dict[str, Any]]:
     """The problem in a file, and the arguments for `solve`. `overrides` replace the file's keys."""
+    text = ""
     try:
-        table = _table(path) | dict(overrides)
+        table = _table(text := _text(path)) | dict(overrides)
         keys = _checked_keys(table)
         arguments = {key: table.pop(key) for key in _PROBLEM_KEYS if key in table}
         arguments["mesh"] = dec.read(_mesh_path(path.parent, arguments.get("mesh")))
         _check_tables(arguments, keys)
-        return _problem(arguments), table
+        return _problem(_spelt_as_in_mesh(arguments)), table
     except DataError as error:
-        raise DataError(f"{path}: {error}") from None
+        raise DataError(f"{path}: {_line_of(str(error), text)}{error}") from None
+
+
+def _line_of(message: str, text: str) -> str:
+    """The line with the formula or name that a message quotes, or the key that it opens with."""
+    if message.startswith(_NOT_TOML):
+        return ""
+    quoted = re.findall(r"(?<!\w)'(.+?)'(?!\w)", re.split(" Did you| Choose| Give", message)[0])
+    # A long formula is cut short in the message.
+    patterns = [re.escape(q[:-3]) for q in quoted if q.endswith("...")]
+    for name in (*reversed(quoted), *re.findall(r"\w+", message)[:3]):
+        patterns.append(rf"(?:^|[{{,.\[=])\s*[\"']?{re.escape(name)}[\"']?\s*(?:[=\].,}}]|$)")
+    lines = [re.sub(r"(^|\s)#.*", "", line) for line in text.split("\n")]
+    found = (i for p in patterns for i, line in enumerate(lines, 1) if re.search(p, line))
+    return f"line {number}: " if (number := next(found, 0)) else ""
 
 
 def _problem(arguments: dict[str, Any]) -> CurlDiv:
@@ -46,20 +68,34 @@ def _problem(arguments: dict[str, Any]) -> CurlDiv:
     return CurlDiv(**arguments)
 
 
-def _table(path: Path) -> dict[str, Any]:
+def _text(path: Path) -> str:
     try:
-        text = decoded(as_utf8(path.read_bytes()))
+        with path.open("rb") as file:
+            data = file.read(MAX_SIZE + 1)
     except (OSError, ValueError) as error:
         raise DataError(why_unreadable(path, error)) from None
-    if text.lstrip().startswith("$MeshFormat"):
+    if is_gmsh(as_utf8(data)):
         raise DataError(f'this is a mesh. Write a problem file with the line mesh = "{path.name}".')
-    text = re.sub(r"\r\n?", "\n", text)
+    if len(data) > MAX_SIZE:
+        raise DataError(f"a problem file has at most {MAX_SIZE:,} bytes. Is this another file?")
+    return decoded(plain(data))
+
+
+def _table(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=_finite)
     except (ValueError, RecursionError) as error:
         number = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(number[1]) - 1 if number else -1].strip()[:100]
-        raise DataError(f"this is not valid TOML: {error}, in `{line}`. {_remedy(line)}") from None
+        line = (
+            text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
+        ).strip()[:100]
+        raise DataError(f"{_NOT_TOML}: {error}, in `{line}`. {_remedy(line)}") from None
+
+
+def _finite(word: str) -> float:
+    if not math.isfinite(number := float(word)):
+        raise DataError(f"{word!r} is not a finite number. Give one.")
+    return number
 
 
 def _remedy(line: str) -> str:
@@ -69,7 +105,17 @@ def _remedy(line: str) -> str:
         return "The line has a no-break or other special space. Type a plain one."
     if re.search("[“”„‘’]", line):
         return 'Use straight quotes: ".'
-    if re.search(r"=\s*-?(\d+,\d|\.\d|\d+\.(?!\d))", line):
+    if "=" not in line and not line.startswith(("[", "]", '"')):
+        return "A line is key = value, a [table] or a # comment."
+    if re.search("[−–‐‑]", line):
+        return "Outside quotes, a minus is the plain -."
+    if re.search(r"[=\[,]\s*[-+]?(?i:nan|inf)", line):
+        return "Give a finite number."
+    if re.search(r"=\s*(True|False)\b", line):
+        return "Write true and false in lower case."
+    if re.search(r"(^|\s)(//|;|%)|;$", line):
+        return "A comment starts with #, and nothing ends a line."
+    if re.search(r"[=\[,]\s*-?(\d+,\d+\s*(?:$|[}#]|, *[^\W\d])|\.\d|\d+\.(?!\d))", line):
         return "Write decimals with a point, and a digit on each side: 0.5 or 1.0."
     return "Formulas, paths and names with spaces or accents need quotes, and a key stands once."
 
@@ -97,6 +143,18 @@ def _check_tables(arguments: Mapping[str, Any], keys: set[str]) -> None:
                 raise DataError(
                     f"{key} stands in the table [{name}]. Move it above the first table."
                 )
+
+
+def _spelt_as_in_mesh(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Unicode has two codes for a letter with an accent, and systems differ in which they save."""
+    composed = partial(unicodedata.normalize, "NFC")
+    names = {composed(n): n for n in (*arguments["mesh"].regions, *arguments["mesh"].patches)}
+    return {
+        key: {names.get(composed(name), name): entry for name, entry in value.items()}
+        if isinstance(value, dict)
+        else value
+        for key, value in arguments.items()
+    }
 
 
 def _mesh_path(folder: Path, given: Any) -> Path:

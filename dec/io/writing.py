@@ -13,10 +13,11 @@ from dec.errors import DataError, MeshError, warn
 from dec.forms.fields import Sampled
 from dec.forms.form import Form
 from dec.forms.subdivided import Subdivision, levels
+from dec.io.cell_arrays import PATCH, REGION, SEAM
 from dec.io.files import PathLike, as_path, staged
 from dec.io.gmsh_writer import write_gmsh
 from dec.io.meshio_guard import format_of, guarded
-from dec.io.meshio_reader import PATCH, REGION, SEAM, read_other
+from dec.io.reading import contents_of
 from dec.mesh.gluing import unglued
 from dec.mesh.mesh import Mesh
 from dec.mesh.periodic import seam_vertices
@@ -34,6 +35,7 @@ _SPELLINGS: dict[str, Callable[[str], str]] = {
     "vtk": lambda name: quote(name, safe=":"),
     "xdmf": str,
 }
+_WRITERS = {"vtk": "vtk42"}  # VTK does not know the types that meshio writes in version 5.1
 
 
 def write(
@@ -139,8 +141,9 @@ def _in_space(values: Array) -> Array:
 
 
 def _group_arrays(mesh: Mesh) -> dict[str, Array]:
-    """A mask for each region, and for each patch a bit for each side of each cell."""
-    sides, bits = mesh.complex.cell_faces(mesh.dim - 1), 1 << np.arange(mesh.dim + 1)
+    """A mask for each region, and for each patch a bit for the side opposite each corner."""
+    ranks, bits = np.argsort(np.argsort(mesh.cells, axis=1), axis=1), 1 << np.arange(mesh.dim + 1)
+    sides = np.take_along_axis(mesh.complex.cell_faces(mesh.dim - 1), mesh.dim - ranks, axis=1)
     arrays = {REGION + name: mask_of(cells, len(sides)) for name, cells in mesh.regions.items()}
     for name, facets in mesh.patches.items():
         arrays[PATCH + name] = mask_of(facets, mesh.complex.size(mesh.dim - 1))[sides] @ bits
@@ -177,12 +180,30 @@ def _write_other(path: Path, data: _Data) -> None:
             for k, support in supports.items()
         ]
     seam = {SEAM: seam_vertices(mesh).astype(np.int32)} if mesh.is_periodic else {}
+    for key in arrays if name != "vtk" else ():
+        if not key.isprintable():
+            raise DataError(f"XML cannot hold the name {key!r}. Rename the group, or write .vtk.")
     point_data, cell_data = (
         {_SPELLINGS[name](key): values for key, values in named.items()}
         for named in (data.on_points | seam, arrays)
     )
     with guarded(f"{path.name} cannot be written"):
-        meshio.write(path, meshio.Mesh(_in_space(mesh.points), cells, point_data, cell_data), name)
+        whole = meshio.Mesh(_in_space(mesh.points), cells, point_data, cell_data)
+        meshio.write(path, whole, _WRITERS.get(name, name))
+
+
+def write_loose_cells(path: PathLike, corners: Array, arrays: Mapping[str, Array]) -> None:
+    """Write cells by their corners alone, with arrays on them. They need not form a mesh."""
+    import meshio
+
+    path, (count, width, space) = as_path(path), corners.shape
+    if (name := format_of(path)) not in _SPELLINGS:
+        raise DataError(f"cells cannot be marked in {path.name}. Use .vtu, .vtk or .xdmf.")
+    cells = [(_CELL_TYPES[width - 1], np.arange(count * width).reshape(count, width))]
+    data = {key: [values] for key, values in arrays.items()}
+    loose = meshio.Mesh(_in_space(corners.reshape(-1, space)), cells, cell_data=data)
+    with staged(path.parent) as scratch, guarded(f"{path.name} cannot be written"):
+        meshio.write(scratch / path.name, loose, _WRITERS.get(name, name))
 
 
 def _write_bare(path: Path, name: str, bare: Any, data: _Data) -> None:
@@ -193,7 +214,7 @@ def _write_bare(path: Path, name: str, bare: Any, data: _Data) -> None:
     with guarded(failure), np.printoptions(legacy="1.25"):  # or numbers come out as np.float64(…)
         bare.write(path, name)
     try:
-        written = read_other(path, path.read_bytes()).blocks
+        written = contents_of(path).blocks
     except MeshError:
         written = []
     if sum(len(b.nodes) for b in written if b.dim == data.mesh.dim) != len(data.mesh.cells):
