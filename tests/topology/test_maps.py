@@ -100,6 +100,7 @@ def test_one_subcomplex_is_found_in_another():
         induced_map(homology(collar), homology(rim), 1)
 
 
+@pytest.mark.filterwarnings("ignore::dec.MeshWarning")
 def test_the_lips_of_a_crack_are_told_apart_or_refused():
     points = [[0, 0], [1, 0], [0, 1], [1, 0], [0, -1]]
     mesh = dec.Mesh(points, [[0, 1, 2], [0, 3, 4]])

@@ -69,6 +69,7 @@ def test_a_search_that_skips_starts_keeps_its_bound(seed, monkeypatch):
     assert measure(mesh, loop) <= 1.25 * shortest_round_the_axis(mesh, mesh.volumes(1))
 
 
+@pytest.mark.filterwarnings("ignore::dec.MeshWarning")
 def test_the_shortest_loop_may_leave_the_boundary():
     ring = shapes.ring(2)
     radius, height = np.hypot(*ring.points.T[:2]), ring.points[:, 2]

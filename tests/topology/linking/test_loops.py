@@ -227,11 +227,13 @@ def two_of(mesh, move):
     return dec.Mesh(np.r_[mesh.points, move(mesh.points)], cells)
 
 
+@pytest.mark.filterwarnings("ignore::dec.MeshWarning")
 def test_bodies_may_touch_without_sharing_nodes():
     check_loops_and_fields(two_of(shapes.block(3, 1), lambda p: p + np.array([0, 0, 3])), 2)
 
 
 @pytest.mark.parametrize("ask", [topology.boundary_loops, topology.loop_fields])
+@pytest.mark.filterwarnings("ignore::dec.MeshWarning")
 def test_what_is_no_domain_is_refused(ask):
     corners = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, -1], [0.1, 0.1, 2]]
     for mesh, message in [
@@ -250,6 +252,7 @@ def test_what_is_no_domain_is_refused(ask):
         ask(shapes.ring(1).complex)
 
 
+@pytest.mark.filterwarnings("ignore::dec.MeshWarning")
 def test_bodies_that_overlap_get_true_loops_or_an_error():
     frame, errors = shapes.block(3, 1), []
     for shift in np.random.default_rng(0).uniform(-1.5, 1.5, (20, 3)):
