@@ -43,7 +43,7 @@ def boundary_loops(mesh: Mesh) -> BoundaryLoops:
     They come from the boundary and its linking numbers, not from the homology of the volume.
     The mesh must be of tetrahedra in three dimensions, which hang together at every vertex.
     """
-    _require_domain(mesh)
+    require_domain(mesh)
     loops = surface_generators(mesh)
     if not loops:
         return BoundaryLoops([], [], frozen(np.zeros((0, 0), np.int64)))
@@ -76,7 +76,8 @@ def _refuse_overlap(mesh: Mesh, loops: BoundaryLoops) -> None:
         raise overlap(mesh)
 
 
-def _require_domain(mesh: Mesh) -> None:
+def require_domain(mesh: Mesh) -> None:
+    """Refuse what is not a mesh of tetrahedra that lie side by side in space."""
     if not isinstance(mesh, Mesh):
         raise DataError(
             f"linking numbers need the coordinates of a mesh, not {type(mesh).__name__}. Make one "

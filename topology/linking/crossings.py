@@ -12,15 +12,18 @@ from topology.linking.predicates import ORIGIN, handedness
 from topology.linking.shadows import candidates, clearest_view
 
 
-def crossings(a: Array, b: Array) -> Iterator[tuple[Array, Array, Array]]:
+def crossings(
+    a: Array, b: Array, view: Array | None = None
+) -> Iterator[tuple[Array, Array, Array]]:
     """Blocks of (i, j, sign), for each a[i] that passes over b[j]. Segments that meet are refused.
 
     Over two cycles, the signs add up to the linking number. Where the shadow of an end falls on the
-    other shadow, b counts as moved by (ε, ε², ε³), which changes no linking number.
+    other shadow, b counts as moved by (ε, ε², ε³), which changes no linking number. The parts of a
+    cycle may be given in turn, but then all need the same `view`.
     """
     if not len(a) or not len(b):
         return
-    view = clearest_view(a, b)
+    view = clearest_view(a, b) if view is None else view
     for i, j in candidates(a, b, view):
         sides = _sides(a[i], b[j], view)
         touch = _straddle(sides)

@@ -11,7 +11,8 @@ class Forest:
     """A breadth-first tree in each component of a graph, in which no two edges have the same ends.
 
     Row e of `d` has -1 at the tail of edge e and +1 at its head. `edges` are the edges of the
-    trees, `cotree` the others, and `roots` the lowest node of each component.
+    trees, and `cotree` the others. `components` gives each node's tree, and `roots` the lowest node
+    of each tree.
     """
 
     def __init__(self, d: Sparse) -> None:
@@ -19,8 +20,9 @@ class Forest:
 
         count, size = d.shape
         self._d, tails, heads = d, d.indices[d.data < 0], d.indices[d.data > 0]
+        self.components = frozen(joined(tails, heads, size))
         # One search covers all components, from an added node that is joined to each root.
-        self.roots = roots = frozen(np.unique(joined(tails, heads, size), return_index=True)[1])
+        self.roots = roots = frozen(np.unique(self.components, return_index=True)[1])
         ends = np.r_[tails, np.full(len(roots), size)], np.r_[heads, roots]
         graph = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(size + 1, size + 1))
         self._parent = breadth_first_order(graph, size, directed=False)[1]
@@ -42,6 +44,14 @@ class Forest:
             rows, nodes = rows[onward], self._parent[nodes[onward]]
         rows, passed = np.hstack(steps)
         return sparse.csr_array((self._sign[passed], (rows, self._arrival[passed])), shape=shape)
+
+    def flow(self, demands: Array) -> Array:
+        """`demands @ paths(all nodes)`, without forming the paths."""
+        from scipy.sparse.linalg import spsolve
+
+        flow, below = np.zeros(self._d.shape[0]), np.flatnonzero(self._sign)
+        flow[self.edges] = spsolve(self._d[self.edges][:, below].T.astype(float), demands[below])
+        return flow
 
     def circuits(self, edges: Array) -> Sparse:
         """A row for each edge: the cycle that runs along it, and back through the tree."""

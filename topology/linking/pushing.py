@@ -8,12 +8,13 @@ import numpy as np
 from scipy import sparse
 
 from dec import DataError, Mesh, MeshError
-from dec.arrays import Array, Sparse, mask_of, subsets, table_matrix
+from dec.arrays import Array, Sparse, blocks, mask_of, subsets, table_matrix
 from dec.errors import counted
 from dec.mesh.defects import defects
 from topology.linking.crossings import crossings
 from topology.linking.forest import Forest
 from topology.linking.predicates import handedness
+from topology.linking.shadows import clearest_view
 
 _FACES = subsets(4, 3)
 
@@ -24,16 +25,28 @@ def linking_matrix(mesh: Mesh, cycles: Sparse, loops: Sparse) -> Sparse:
     That is also the linking number of cycle i with loop j pushed out of the domain. Both are given
     as rows of integers on the edges.
     """
-    matrix = sparse.csr_array((cycles.shape[0], loops.shape[0]), dtype=np.int64)
     if not cycles.nnz or not loops.nnz:
+        return sparse.csr_array((cycles.shape[0], loops.shape[0]), dtype=np.int64)
+    return spoke_linking(mesh, _pushed_in(mesh, cycles), loops)
+
+
+def spoke_linking(mesh: Mesh, wires: Sparse, loops: Sparse) -> Sparse:
+    """Entry (i, j) sums the crossings of wire i, a row on the spokes, over loop j, on the edges.
+
+    Spoke 4c + f leads from the centre of cell c to that of its face f.
+    """
+    matrix = sparse.csr_array((wires.shape[0], loops.shape[0]), dtype=np.int64)
+    spokes, edges = np.unique(wires.indices), np.unique(loops.indices)
+    if not len(spokes) or not len(edges):
         return matrix
-    pushed, edges = _pushed_in(mesh, cycles), np.unique(loops.indices)
-    spokes = np.unique(pushed.indices)
-    left, right = pushed[:, spokes], loops[:, edges].T.tocsr()
+    under, right = mesh.corners(1, edges), loops[:, edges].T.tocsr()
+    view = clearest_view(_segments(mesh, spokes[:: 1 + len(spokes) // 2**12]), under)
     try:
-        for i, j, signs in crossings(_segments(mesh, spokes), mesh.corners(1, edges)):
-            over = sparse.csr_array((signs, (i, j)), shape=(len(spokes), len(edges)))
-            matrix += left @ over @ right
+        for block in blocks(len(spokes), 4):
+            left = wires[:, spokes[block]]
+            for i, j, signs in crossings(_segments(mesh, spokes[block]), under, view):
+                over = sparse.csr_array((signs, (i, j)), shape=(left.shape[1], len(edges)))
+                matrix = matrix + left @ over @ right
     except DataError as error:
         raise overlap(mesh) from error
     return matrix
@@ -64,7 +77,6 @@ def _stars(mesh: Mesh, chosen: Array) -> tuple[Array, Array, Forest]:
     """The stars of the vertices in a mask, side by side: their nodes, their spokes and a forest.
 
     A node is a cell or a face together with one of its vertices, as centre · len(chosen) + vertex.
-    Spoke 4c + f leads from the centre of cell c to that of its face f.
     """
     K, vertices = mesh.complex, mesh.complex.cell_faces(0)
     cells, faces, corners = np.nonzero(chosen[vertices][:, _FACES])
