@@ -1,64 +1,86 @@
 """Finite element potentials: the grad, curl and div problems of Alonso Rodríguez and Valli."""
 
+from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
-from dec import DataError, Form
+from dec import DataError, DeRham, Form, Mesh
 from dec.algebra.chains import stack
 from dec.algebra.pairs import Pair
-from dec.arrays import Array
+from dec.arrays import Array, Sparse, is_number
 from dec.errors import unknown, warn
 from schemes import conditions
-from topology import Homology, homology
+from topology import homology
 from topology.descriptions import describe
 from topology.hodge.projection import Settings, projection
+from topology.linking.biot_savart import vector_potential
+
+METHODS = "elimination", "biot-savart"
 
 _EXACT, _NEARLY_EXACT = 1e-9, 1e-4
 """How far d a may be from f, relative to f's greatest value: in silence, and with a warning."""
 
 
 def potential(
-    f: Form, periods: conditions.Periods = None, gauge: str = "tree", **options: Any
+    f: Form,
+    periods: conditions.Periods = None,
+    gauge: str = "tree",
+    *,
+    method: str = "elimination",
+    atol: float = 0.0,
+    **options: Any,
 ) -> Form:
     """The form a with d a = f that has the given periods and vanishes on a tree.
 
     This is Algorithm 1, 2 or 3 of Alonso Rodríguez and Valli (Finite element potentials, §§3–5), by
     the degree of f, and it takes linear time. Where Algorithm 2 stalls, as it does round a knot,
-    one edge becomes an unknown of a small system; the paper uses the Biot–Savart integral there.
+    one edge becomes an unknown of a small system. `method="biot-savart"` takes the value there from
+    the paper's formula (11) instead. It is for 2-forms in 3D, and has a tree of its own.
 
     `periods` are the integrals of a on `homology(mesh).cycles(a.degree)`, or (cycle, value) pairs.
     They are zero by default. In a space with essential conditions, the cycles are relative ones.
 
     `gauge="stable"` then removes the exact part, as in §6, so that the norm of a is bounded by that
-    of f on every mesh. A 0-form with no `periods` gets the mean zero. `options` are those of the
-    solve: `solver`, `tolerance` and `max_steps`.
+    of f and the periods on every mesh. A 0-form with no `periods` gets the mean zero. `options` are
+    those of the solve: `solver`, `tolerance` and `max_steps`.
+
+    f must be exact, relative to the size of f and a. If it may be nothing but rounding errors, give
+    `atol`: the amount by which a value of d a may miss that of f in any case.
     """
     if not isinstance(f, Form) or not 1 <= f.degree <= f.mesh.dim:
         raise DataError(f"a potential needs a Form of degree 1 or more, not {f!r}.")
-    if gauge not in ("tree", "stable"):
-        raise DataError(unknown("gauge", gauge, ["tree", "stable"]))
+    require_choice("gauge", gauge, ["tree", "stable"])
+    require_choice("method", method, METHODS)
+    for name in options:
+        require_choice("option", name, [field.name for field in fields(Settings)])
+    if not is_number(atol) or atol < 0:
+        raise DataError(f"atol must be a number that is not negative, not {atol!r}.")
     V, k, settings = f.space, f.degree - 1, Settings(**options)
-    pair, H = V.pair, homology(V.mesh, V.essential)
+    H, size = homology(V.mesh, V.essential), V.basis(k).size
 
-    a = lift(pair, k, f.coefficients, np.zeros(pair.whole.size(k)))
-    _require_exact(f, a, H)
     is_free = periods is None
     periods = np.zeros(H.betti[k]) if is_free else periods
     given = conditions.parse(periods, "periods", V.mesh, k, V.mesh.pair(V.essential))
     conditions.require_count(given, H.betti[k], "the periods")
-    cycles, values = conditions.on_basis(given, lambda: H.cycles(k), len(a))
-    classes = conditions.classes(cycles, H.cocycles(k))
+    cycles, values = conditions.on_basis(given, lambda: H.cycles(k), size)
+    classes, Z = conditions.classes(cycles, H.cocycles(k)), stack(H.cocycles(k), size)
     conditions.require_independent(given, classes)
-    Z = stack(H.cocycles(k), len(a))
-    a = a + conditions.solved(classes, values - cycles @ a) @ Z
+
+    if method == "biot-savart":
+        a = _by_biot_savart(f, cycles, values)
+    else:
+        a = lift(V.pair, k, f.coefficients, np.zeros(size))
+        a = a + conditions.solved(classes, values - cycles @ a) @ Z
+    require_exact(f, a, atol)
     if gauge == "stable":
         project = projection(V, k, None, settings)
         a = project(a)
         if k == 0 and is_free:  # the mean on each component, for a value at a point is not stable
             MZ = Z @ project.mass
             a = a - (MZ @ a / (MZ @ Z.T).diagonal()) @ Z
-    return V.form(k, pair.restrict(k, a))
+    return V.form(k, V.pair.restrict(k, a))
 
 
 def lift(pair: Pair, k: int, source: Array, trace: Array) -> Array:
@@ -69,11 +91,46 @@ def lift(pair: Pair, k: int, source: Array, trace: Array) -> Array:
     return np.asarray(trace + pair.extend(k, pair.relative.reduction.primitive(k, left)))
 
 
-def _require_exact(f: Form, a: Array, H: Homology) -> None:
+def _by_biot_savart(f: Form, cycles: Sparse, periods: Array) -> Array:
+    require_tetrahedra(f.mesh, f.degree)
+    if len(f.space.essential):
+        raise DataError(
+            'the method "biot-savart" cannot keep essential conditions. Leave the method out, or '
+            "give f.into(f.space.unconstrained)."
+        )
+    Z = vector_potential(f.mesh, f.integrals, cycles[:, : f.mesh.complex.size(1)], periods)
+    return with_primitives(f.space, Z, f.coefficients)
+
+
+def with_primitives(V: DeRham, integrals: Array, J: Array) -> Array:
+    """The potential of a 2-form J at any order, from the potential of its Whitney part."""
+    a = np.pad(integrals, (0, V.basis(1).size - len(integrals)))
+    a[V.basis(1).part("primitive")] = J[V.basis(2).part("exact")]
+    return a
+
+
+def require_choice(what: str, given: Any, known: Sequence[str]) -> None:
+    """Refuse a word that is not among the known ones."""
+    if given not in known:
+        raise DataError(unknown(what, given, known))
+
+
+def require_tetrahedra(mesh: Mesh, degree: int) -> None:
+    """Refuse a source to which the law of Biot and Savart does not apply."""
+    if degree != 2 or mesh.dim != 3 or not mesh.is_embedded:
+        raise DataError(
+            "the law of Biot and Savart needs a 2-form on tetrahedra in space that are not "
+            f"periodic, and this is a {degree}-form on {mesh!r}. Use the default method of "
+            "schemes.potential or of the scheme."
+        )
+
+
+def require_exact(f: Form, a: Array, atol: float = 0.0) -> None:
+    """Refuse f, with the reason, unless the coefficients that a sweep found are its potential."""
     mesh, k, values = f.mesh, f.degree, f.coefficients
     missed = abs(f.space.pair.whole.d(k - 1) @ a - values).max()
     largest = abs(values).max()
-    if missed <= _EXACT * largest + 1e-13 * abs(a).max():
+    if missed <= _EXACT * largest + 1e-13 * abs(a).max() + atol:
         return
     if missed <= _NEARLY_EXACT * largest:
         warn(
@@ -81,7 +138,11 @@ def _require_exact(f: Form, a: Array, H: Homology) -> None:
             f"{missed / largest:.1e}. If it was interpolated, a finer mesh makes that smaller."
         )
         return
-    fault = "the form has no potential"
+    fault, H = "the form has no potential", homology(mesh, f.space.essential)
+    remedy = (
+        "For data that is nearly closed, use schemes.CurlDiv, which projects it. If the values are "
+        "mere rounding errors, give potential an atol above them."
+    )
     periods = [f.integrate(cycle) for cycle in H.cycles(k)]
     df = f.space.pair.whole.d(k) @ values
     # A defect in d f adds up along a cycle, and is then the cause of its period.
@@ -92,7 +153,7 @@ def _require_exact(f: Form, a: Array, H: Homology) -> None:
             f"{fault}: it is closed, but its integral over {cycle} is {periods[worst]:.6g}, not 0. "
             "Subtract that multiple of the cycle's cocycle."
         )
-    if not df.any():
+    if abs(df).max(initial=0) <= 1e-13 * largest:
         raise DataError(
             f"{fault} that sweeps can find: rounding leaves {missed:.3g} of {largest:.3g}."
         )
@@ -101,12 +162,10 @@ def _require_exact(f: Form, a: Array, H: Homology) -> None:
         cell = np.argmax((f.space.basis(k + 1).of_cells == worst).any(axis=1))
         raise DataError(
             f"{fault}, for it is not closed: its derivative is not zero in the cell at "
-            f"{mesh.place(mesh.dim, cell)}. For data that is nearly closed, use schemes.CurlDiv, "
-            "which projects it."
+            f"{mesh.place(mesh.dim, cell)}. {remedy}"
         )
     raise DataError(
         f"{fault}, for it is not closed: its integral over the boundary of the {k + 1}-simplex at "
         f"{mesh.place(k + 1, worst)} is {df[worst]:.6g}, not 0, "
-        f"and its values reach {largest:.6g}. For data that is nearly closed, use schemes.CurlDiv, "
-        "which projects it."
+        f"and its values reach {largest:.6g}. {remedy}"
     )

@@ -6,11 +6,17 @@ solving the curl-div system.
 
 from collections.abc import Sequence
 
-from dec import plugins
+from dec import DataError, plugins
+from schemes.alonso_valli.bases import cotree, curl_free_basis, divergence_free_basis
+from schemes.alonso_valli.reduced import Reduced
+from schemes.alonso_valli.sources import lifted, source_field
 from schemes.discretisation import Discretisation
+from schemes.potentials import METHODS, require_choice
 from schemes.problem import CurlDiv
 from schemes.solution import Solution
 from topology.hodge.projection import Settings
+
+__all__ = ["cotree", "curl_free_basis", "divergence_free_basis", "source_field"]
 
 
 @plugins.register("scheme", "alonso-valli")
@@ -19,6 +25,8 @@ def alonso_valli(
     order: int = 1,
     *,
     family: str | Sequence[str] = "trimmed",
+    method: str = "elimination",
+    gauge: str = "none",
     solver: str = "auto",
     tolerance: float | None = None,
     max_steps: int = 1000,
@@ -27,12 +35,24 @@ def alonso_valli(
 
     With u × n given on the whole boundary, the unknown is material·u in the Raviart–Thomas space:
     (17), then (18). Otherwise it is u in the Nédélec space: (28), then (29), where patches with
-    u × n given are an essential condition. The correction is sought among all potentials, not only
-    those of a co-tree as in (22): the field is the same, and the system far better conditioned.
+    u × n given are an essential condition. `method` is that of `potential`, for (28) in 3D.
+
+    With `gauge="tree"` the correction solves the positive definite system (22) or (33) on a
+    co-tree, by a direct solver. By default it is sought among all potentials: the field is the
+    same, and the system far better conditioned.
 
     `tolerance` bounds the solver's estimate of the relative error in the energy norm. By default
     it is 1e-10, and yields as far as 1e-6 where rounding leaves no choice.
     """
+    require_choice("method", method, METHODS)
+    require_choice("gauge", gauge, ["none", "tree"])
+    if gauge == "tree" and solver != "auto":
+        raise DataError(
+            f'with gauge="tree" the system is factored, so the solver {solver!r} has no part. '
+            "Leave out one of the two."
+        )
     conforming, settings = problem.cycles.first.name, Settings(solver, tolerance, max_steps)
-    discrete = Discretisation(problem, conforming, order, family, settings)
-    return discrete.solution(discrete.corrected(discrete.swept()))
+    kind = Reduced if gauge == "tree" else Discretisation
+    discrete = kind(problem, conforming, order, family, settings)
+    ω = lifted(discrete) if method == "biot-savart" else discrete.swept()
+    return discrete.solution(discrete.corrected(ω))
