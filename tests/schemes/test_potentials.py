@@ -8,11 +8,11 @@ import schemes
 import topology
 from dec.graphs import joined
 from tests import shapes
-from tests.strategies import boxes, domains, generators, seeds
+from tests.strategies import boxes, domains, generators, random_form, seeds, sequences
 
 
-def assert_potentials(mesh, rng, essential=None):
-    V, H = dec.DeRham(mesh, essential=essential), topology.homology(mesh, essential)
+def assert_potentials(mesh, rng, essential=None, order=1, family="trimmed"):
+    V, H = dec.DeRham(mesh, order, family, essential), topology.homology(mesh, essential)
     for k in range(mesh.dim):
         f, periods = V.form(k, rng.normal(size=V.sizes[k])).d(), rng.normal(size=H.betti[k])
         for given_periods, expected in (periods, periods), (None, 0 * periods):
@@ -106,3 +106,36 @@ def test_what_has_no_potential_is_refused():
     ]:
         with pytest.raises(dec.DataError, match=message):
             schemes.potential(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "biot"}, "'biot-savart'"),
+        ({"tol": 1}, "no option 'tol'"),
+        ({"atol": -1}, "atol"),
+    ],
+)
+def test_wrong_options_are_refused(options, message):
+    with pytest.raises(dec.DataError, match=message):
+        schemes.potential(dec.DeRham(shapes.block(2)).interpolate(2, 1), **options)
+
+
+def test_rounding_noise_has_a_potential_once_there_is_a_scale_to_judge_it_by():
+    mesh = shapes.block(3, handles=1)
+    V, H = dec.DeRham(mesh), topology.homology(mesh)
+    loop_field = V.form(1, H.cocycles(1)[0].values)
+    noise = (random_form(V, 0, np.random.default_rng(0)).d() + loop_field).d()
+    assert noise.d().values.any()
+    assert schemes.potential(noise, [1]).integrate(H.cycles(1)[0]) == pytest.approx(1)
+    assert schemes.potential(noise, atol=1e-12).norm() < 1e-12
+    # Small data is not noise: it may be in small units.
+    with pytest.raises(dec.DataError, match=r"not closed.*atol"):
+        schemes.potential(V.interpolate(2, ["1e-20 * x", 0, 0]))
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 4])
+def test_potentials_exist_at_every_order_and_in_every_family(n):
+    mesh = shapes.block(n, 1) if n in (2, 3) else dec.meshes.box((1,) * n)
+    for order, family in sequences(n):
+        assert_potentials(mesh, np.random.default_rng(order), ["x0", "x1"], order, family)
