@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import dec
-from dec import Form, Mesh
+from dec import DataError, Form, Mesh
 from dec.arrays import Array
+from dec.errors import warn
 from dec.forms.fields import Field, FieldLike, Sampled, as_field
 from dec.forms.materials import inverse, times
 from dec.forms.norms import distance
@@ -33,13 +34,15 @@ class Solution:
     """What a scheme found.
 
     `form` is the unknown: u where its space is curl-conforming, and material·u where it is
-    div-conforming. `energy` is ½ ∫ material u·u. The scheme's `details` go into the report.
+    div-conforming. `energy` is ½ ∫ material u·u. The scheme's `details` go into the report. A
+    scheme that solves for the `potential` hands it over as `known_potential`.
     """
 
     problem: CurlDiv
     form: Form
     energy: float
     details: Mapping[str, Any] = default(default_factory=dict)
+    known_potential: Form | None = None
 
     @property
     def conforming(self) -> str:
@@ -86,6 +89,44 @@ class Solution:
         """The L2 norm of u - field."""
         mesh = self.problem.mesh
         return distance(self._u, as_field(mesh, field, [mesh.points.shape[1:]], "the field"))
+
+    @property
+    def potential(self) -> Form:
+        """A vector potential A with curl A = material·u; in 2D, a stream function.
+
+        A field with a divergence, or with a net flux through a closed surface, has none. There is
+        then a warning, and material·u = curl A + `remainder`. The solution must be div-conforming.
+        """
+        missed, size = abs(self.remainder.values).max(), abs(self.form.values).max()
+        if missed > 1e-9 * size:
+            warn(
+                "material·u has a divergence or a net flux through a closed surface, so it is no "
+                "curl. It is solution.potential.d() + solution.remainder, and the fluxes of the "
+                f"remainder reach {missed:.3g}, beside {size:.3g} for the field."
+            )
+        return self._potential
+
+    @cached_property
+    def remainder(self) -> Form:
+        """material·u - curl `potential`. It is zero, to rounding, if material·u is a curl.
+
+        Otherwise it has the field's divergence and its net fluxes through closed surfaces. It
+        carries them along strings of cells, so it is no smooth field, and neither is curl A.
+        """
+        dA = self._potential.d()
+        return dA.space.form(dA.degree, self.form.coefficients - dA.values)
+
+    @cached_property
+    def _potential(self) -> Form:
+        if self.conforming != "div":
+            raise DataError(
+                "this solution is curl-conforming, so its material·u jumps across facets and has "
+                'no vector potential. Solve with scheme="rapetti-dubois-bossavit".'
+            )
+        if self.known_potential is not None:
+            return self.known_potential
+        V, k = self.form.space.unconstrained, self.form.degree - 1
+        return V.form(k, V.reduction.primitive(k, self.form.coefficients))
 
     @property
     def circulations(self) -> Array:

@@ -1,0 +1,65 @@
+"""The scheme of Rapetti, Dubois and Bossavit for the curl–div system."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dec import DataError, plugins
+from dec.algebra.chains import stack
+from dec.errors import unknown
+from schemes.discretisation import Discretisation
+from schemes.potentials import lift
+from schemes.problem import CurlDiv
+from schemes.rapetti_dubois_bossavit.fluxes import carrying
+from schemes.rapetti_dubois_bossavit.gauge import Gauged, as_tree
+from schemes.rapetti_dubois_bossavit.lifting import lifted
+from schemes.solution import Solution
+from topology.hodge.projection import Settings
+from topology.trees import SpanningTree
+
+
+@plugins.register("scheme", "rapetti-dubois-bossavit")
+def rapetti_dubois_bossavit(
+    problem: CurlDiv,
+    order: int = 1,
+    *,
+    family: str | Sequence[str] = "trimmed",
+    gauge: str = "none",
+    tree: SpanningTree | int | None = None,
+    solver: str = "auto",
+    tolerance: float | None = None,
+    max_steps: int = 1000,
+) -> Solution:
+    """Find material·u as curl A + remainder, with its normal part as an essential condition.
+
+    A is the sum (25) of a potential on the boundary, flux functions and an interior potential. The
+    remainder carries what no curl can: a divergence, and net fluxes through closed surfaces. In the
+    paper's problem it is zero.
+
+    With `gauge="tree"` the interior potential vanishes on the tree, as in the paper, and the solver
+    "auto" factors its ill-conditioned matrix. By default all interior edges are unknowns, which
+    gives the same field much faster. `tree` is a `SpanningTree`, or the seed of a random one.
+    """
+    if gauge not in ("none", "tree"):
+        raise DataError(unknown("gauge", gauge, ["none", "tree"]))
+    discrete = Discretisation(problem, "div", order, family, Settings(solver, tolerance, max_steps))
+    V, k, half = discrete.space, discrete.degree, discrete.strong.equation
+    curl, tree = V.pair.whole.d(k - 1), as_tree(tree, problem.mesh, half.facets)
+    if gauge == "tree":
+        discrete.project = Gauged(discrete.project, tree)
+
+    # The lifting (20).
+    A, net = lifted(V, discrete.trace, tree)
+    remainder = lift(V.pair, k, discrete.source, net)
+    û = curl @ A + remainder
+
+    # The few dense rows of (24), by block elimination: the coefficients of the flux functions.
+    sections, cocycles = problem.cycles.cycles(half), problem.cycles.cocycles(half)
+    fluxes = stack(sections, len(û)) @ (discrete.holes.fix(û, discrete.project, discrete.load) - û)
+    φ, left = carrying(fluxes, sections, tree)
+    A[: len(φ)] += φ
+    remainder = remainder + left @ stack(cocycles, len(û))
+
+    # Its sparse rows, which are (18).
+    B, interior = discrete.project.solve(curl @ A + remainder, discrete.load)
+    solution = discrete.solution(B, gauge=gauge)
+    return replace(solution, known_potential=V.unconstrained.form(k - 1, A + interior))
