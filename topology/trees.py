@@ -46,8 +46,8 @@ class SpanningTree:
     def belts(self) -> Array:
         """Co-tree edges on Γ whose circuits are a basis of H_1(Γ): 2g on a wall of genus g.
 
-        With `boundary_edges` they make the belted tree of §7.1, on which only one closed cochain
-        of Γ vanishes. Edges taken at will from generating loops, as in §8.3, need not do that.
+        With `boundary_edges` they make the belted tree of §7.1, whose values determine a closed
+        cochain of Γ. Edges taken at will from generating loops, as in §8.3, need not do that.
         """
         edges = self.cotree[self._on(1)[self.cotree]]
         d = self.mesh.complex.d(1)[np.flatnonzero(self._on(2))][:, edges]
@@ -129,8 +129,11 @@ def _weights(weights: ArrayLike | None, seed: int | None, count: int) -> Array:
         if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
             raise DataError(f"a tree's seed must be a whole number from 0 up, not {seed!r}.")
         return np.random.default_rng(seed).random(count)
-    given = np.asarray(weights)
-    if given.shape != (count,) or given.dtype.kind not in "biuf" or np.isnan(given).any():
+    try:
+        given = np.asarray(weights, float)
+    except (TypeError, ValueError):
+        given = np.array(np.nan)
+    if given.shape != (count,) or np.isnan(given).any():
         raise DataError(
             f"weights must be {count} real numbers, one for each row of mesh.complex.simplices(1)."
         )

@@ -11,6 +11,9 @@ from dec.solvers import Result, Solve, System
 from topology.hodge.projection import AIM, Projection
 from topology.trees import SpanningTree, spanning_tree
 
+_MOST_FACTORED = 25_000
+"""Past so many unknowns, the factors of a matrix in 3D cost more than the many steps they save."""
+
 
 def as_tree(tree: SpanningTree | int | None, mesh: Mesh, facets: Array) -> SpanningTree:
     """The tree given, the random one of a seed, or the default. It respects the facets."""
@@ -49,20 +52,21 @@ class Gauged(Projection):
             fixed = fixed[np.bincount(part, mesh.pair(tree.facets).mask(0)) == 0]
         is_active = ~mask_of(fixed, self.pair.whole.size(p))[self._unknowns]
         self._unknowns, self._d = self._unknowns[is_active], self._d[:, is_active]
+        self._lowest = int(np.searchsorted(self._unknowns, mesh.complex.size(p)))
 
     @cached_property
     def _solve(self) -> Solve:
         A, settings = self._d.T.tocsr() @ (self.mass @ self._d), self.settings
-        if settings.solver == "auto":
+        if settings.solver == "auto" and A.shape[0] <= _MOST_FACTORED:
             return _factored(A)
-        system = System(A, A.shape[0], self.k == 1, ())
+        system = System(A, self._lowest, self.k == 1, ())
         solver = plugins.get("solver", settings.solver)
         solve: Solve = solver(system, settings.tolerance or AIM, settings.max_steps)
         return solve
 
 
 def _factored(A: Sparse) -> Solve:
-    """A direct solver, for a tree leaves the matrix too ill-conditioned for iteration."""
+    """A direct solver, which does not mind how ill-conditioned a tree leaves the matrix."""
     from scipy.sparse.linalg import splu
 
     factors = splu(sparse.csc_array(A), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})

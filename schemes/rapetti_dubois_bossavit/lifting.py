@@ -29,13 +29,18 @@ def boundary_potential(
     """
     if not isinstance(V, DeRham) or V.dim not in (2, 3) or (V.dim, V.conforming) == (2, "curl"):
         raise DataError(
-            f"a boundary potential needs a DeRham space in 3D, or one in 2D with conforming='div', "
+            "a boundary potential needs a DeRham space in 3D, or one in 2D with conforming='div', "
             f"not {V!r}."
         )
     mesh, k = V.mesh, V.dim - 1
     require_manifold(mesh)
     facets = V.essential if len(V.essential) else mesh.boundary_facets
     trace = V.lifting(k, normal).coefficients
+    if trace[~V.basis(k).on(mesh.pair(facets).masks)].any():
+        raise DataError(
+            "the normal data reaches beyond the essential part of the space. Give it there only, "
+            "or name its patches too in DeRham(mesh, essential=...)."
+        )
     potential, net = lifted(V, trace, as_tree(tree, mesh, facets))
     worst, total = int(abs(net).argmax()), abs(trace).sum()
     if abs(net[worst]) > _NEGLIGIBLE * total:
@@ -53,7 +58,7 @@ def boundary_potential(
 
 
 def lifted(V: DeRham, trace: Array, tree: SpanningTree) -> tuple[Array, Array]:
-    """The coefficients of p̂, and what d p̂ leaves of the trace on the tree's facets.
+    """The coefficients of p̂, and what d p̂ leaves of a trace that is zero off the tree's facets.
 
     That is the net flux through each closed wall, on one of its facets. The belted tree leaves a
     tree of the facets, so one sweep from its leaves gives (15) and (21).
@@ -65,8 +70,7 @@ def lifted(V: DeRham, trace: Array, tree: SpanningTree) -> tuple[Array, Array]:
 
     potential, net = np.zeros(V.basis(p).size), np.zeros(len(trace))
     potential[active] = CochainComplex([d]).reduction.primitive(0, trace[facets])
-    on_facets = V.basis(p + 1).on(V.mesh.pair(facets).masks)
-    potential[V.basis(p).part("primitive")] = (trace * on_facets)[V.basis(p + 1).part("exact")]
+    potential[V.basis(p).part("primitive")] = trace[V.basis(p + 1).part("exact")]
     left = trace[facets] - d @ potential[active]
     net[facets] = np.where(abs(left) > _ROUNDING * abs(trace[facets]).sum(), left, 0)
     return potential, net

@@ -35,9 +35,10 @@ def rapetti_dubois_bossavit(
     remainder carries what no curl can: a divergence, and net fluxes through closed surfaces. In the
     paper's problem it is zero.
 
-    With `gauge="tree"` the interior potential vanishes on the tree, as in the paper, and the solver
-    "auto" factors its ill-conditioned matrix. By default all interior edges are unknowns, which
-    gives the same field much faster. `tree` is a `SpanningTree`, or the seed of a random one.
+    With `gauge="tree"` A vanishes on the tree, as in the paper. The matrix is then ill-conditioned,
+    so the solver "auto" factors it if it is small. By default all interior edges are unknowns,
+    which gives the same field in far fewer steps. `tree` is a `SpanningTree`, or the seed of a
+    random one.
     """
     if gauge not in ("none", "tree"):
         raise DataError(unknown("gauge", gauge, ["none", "tree"]))
