@@ -1,8 +1,7 @@
 """The papers' methods: finite element potentials, and schemes for the curl–div problem."""
 
-from schemes import alonso_valli as _registers_a_scheme  # noqa: F401
+from schemes import alonso_valli, hodge_dirac, rapetti_dubois_bossavit
 from schemes import command as _registers_a_command  # noqa: F401
-from schemes import hodge_dirac
 from schemes.certificates import Certificate, certify
 from schemes.circuits import capacitance, current, inductance
 from schemes.convergence import Study, convergence
@@ -18,6 +17,7 @@ __all__ = [
     "Scheme",
     "Solution",
     "Study",
+    "alonso_valli",
     "capacitance",
     "certify",
     "convergence",
@@ -26,5 +26,6 @@ __all__ = [
     "inductance",
     "manufactured",
     "potential",
+    "rapetti_dubois_bossavit",
     "solve",
 ]

@@ -28,6 +28,7 @@ from topology.linking import (
 )
 from topology.maps import connecting_map, induced_map
 from topology.spaces import homology
+from topology.trees import SpanningTree, spanning_tree
 
 __all__ = [
     "BoundaryLoops",
@@ -39,6 +40,7 @@ __all__ = [
     "Homology",
     "HomologyClass",
     "HomologyMethod",
+    "SpanningTree",
     "boundary_loops",
     "connecting_map",
     "cuts",
@@ -54,5 +56,6 @@ __all__ = [
     "loop_fields",
     "shorten",
     "solve_laplacian",
+    "spanning_tree",
     "vertex_loops",
 ]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dec import Chain, Mesh
-from dec.arrays import Array
+from dec.arrays import Array, mask_of, table_matrix
 from dec.errors import listing
 from dec.mesh import geometry
 
@@ -106,13 +106,11 @@ def _patches(mesh: Mesh, k: int, simplices: Array) -> list[str]:
     if k >= mesh.dim:
         return []
     # Row i: the facets that have simplex i as a face.
-    facets = None
+    facets = table_matrix(simplices[:, None], 1, mesh.complex.size(k))
     for j in range(k + 1, mesh.dim):
-        step = mesh.complex.boundary(j)
-        facets = abs(step[simplices]) if facets is None else facets @ abs(step)
-    holds = {
-        name: np.isin(simplices, members) if facets is None else facets[:, members].sum(axis=1) > 0
-        for name, members in mesh.patches.items()
-    }
-    is_covered = np.any([np.zeros(len(simplices), bool), *holds.values()], axis=0).all()
-    return [name for name, held in holds.items() if held.any()] if is_covered else []
+        rows = np.unique(facets.indices)
+        facets = facets[:, rows] @ abs(mesh.complex.boundary(j)[rows])
+    near = mask_of(facets.indices, facets.shape[1])
+    held = {name: members for name, members in mesh.patches.items() if near[members].any()}
+    covered = mask_of(np.concatenate([np.zeros(0, int), *held.values()]), len(near))
+    return list(held) if (facets @ covered).all() else []

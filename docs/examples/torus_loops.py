@@ -11,7 +11,6 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 import dec
 import schemes
-import schemes.rapetti_dubois_bossavit
 import topology
 
 mesh = dec.meshes.solid_torus(2)

@@ -7,7 +7,6 @@ import time
 
 import dec
 import schemes
-import schemes.rapetti_dubois_bossavit
 
 ROUTES = {
     "no gauge": {},

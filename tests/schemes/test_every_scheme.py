@@ -16,6 +16,7 @@ from tests.strategies import domains, generators, polynomial_form
 
 SCHEMES = [
     {"scheme": "alonso-valli"},
+    {"scheme": "rapetti-dubois-bossavit"},
     {"scheme": "hodge-dirac"},
     {"scheme": "hodge-dirac", "conforming": "div"},
 ]
