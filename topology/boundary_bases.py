@@ -6,11 +6,11 @@ so its circulation is that of the hole alone, and a closed surface is the wall o
 
 import numpy as np
 
-from dec import Chain, Mesh
+from dec import Mesh
 from dec.algebra import smith
 from dec.algebra.chains import combinations, stack
 from dec.mesh.orientation import leading_signs
-from dec.mesh.walls import walls
+from topology.cavities import cavity_walls
 from topology.descriptions import centre, enclosed, measure
 from topology.groups import Bases, Homology
 from topology.loops import short_boundary_loops
@@ -20,7 +20,7 @@ def on_boundary(H: Homology, mesh: Mesh, k: int) -> Bases:
     """H's bases in degree k. Loops and walls are moved to the boundary, and sorted by centre."""
     K, cocycles = mesh.complex, H.cocycles(k)
     if 0 < k == mesh.dim - 1:
-        cycles = _cavity_walls(mesh)
+        cycles = cavity_walls(mesh)
     elif k == 1:
         loops = short_boundary_loops(mesh, cocycles)
         cycles = [c * int(leading_signs(enclosed(mesh, c)[None])[0]) for c in loops]
@@ -30,14 +30,6 @@ def on_boundary(H: Homology, mesh: Mesh, k: int) -> Bases:
     unit = 1e-6 * mesh.extent
     cycles.sort(key=lambda c: (*np.rint(centre(mesh, c) / unit), measure(mesh, c)))
     inverse = smith.right_inverse(stack(cocycles, K.size(k)) @ stack(cycles, K.size(k)).T)
-    if inverse is None or len(cycles) != len(cocycles):  # cells overlap, or walls touch
+    if inverse is None or len(cycles) != len(cocycles):  # cells overlap
         return H.cycles(k), cocycles
     return cycles, combinations(inverse, cocycles)
-
-
-def _cavity_walls(mesh: Mesh) -> list[Chain]:
-    """The components of the boundary that face a cavity."""
-    facets, (wall, faces_cavity) = mesh.boundary_facets, walls(mesh)
-    parts = (facets[wall == i] for i in np.flatnonzero(faces_cavity))
-    chains = (Chain.on(mesh.complex, mesh.dim - 1, part, mesh.outward[part]) for part in parts)
-    return [chain for chain in chains if not len(chain.boundary().support)]

@@ -47,6 +47,8 @@ def relative_pair(space: Space, relative: Facets | Space) -> Pair:
         return Pair(K, [mask_of(images[k].cells, size) for k, size in enumerate(K.sizes)])
     if isinstance(space, Mesh):
         return space.pair(relative)
+    if isinstance(relative, np.bool_):
+        relative = bool(relative)
     if relative is None or relative is False:
         return Pair(K, [np.zeros(size, bool) for size in K.sizes])
     if relative is True and isinstance(K, SimplicialComplex | CubicalComplex):

@@ -3,13 +3,14 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import ndimage
 from sympy.matrices.normalforms import invariant_factors
 
 import dec
 import topology
 from tests import shapes
 from tests.strategies import complexes, domains, facet_lists, generators, seeds
-from topology.descriptions import describe
+from topology.descriptions import describe, enclosed
 
 
 def assert_dual_bases(H):
@@ -131,6 +132,38 @@ def test_each_hole_has_its_own_shortest_loop_and_each_cavity_its_wall(seed):
     assert [area.integrate(loop) for loop in H.cycles(1)] == pytest.approx([1, 1, 1])
     moment = V.interpolate(2, ["x^2 / 2", 0, 0])
     assert [moment.integrate(wall) for wall in H.cycles(2)] == pytest.approx([-7.5, -9.5])
+
+
+@given(seeds, st.sampled_from([(8, 8), (5, 4, 4)]), st.sampled_from([1e-30, 1, 1e30]))
+def test_cavities_that_touch_have_their_own_walls(seed, shape, scale):
+    rng, n = np.random.default_rng(seed), len(shape)
+    mask = rng.random(shape) < 0.9
+    mask[(slice(1, -1),) * n] = rng.random(np.subtract(shape, 2)) < 0.6
+    shear = np.eye(n) + np.triu(rng.normal(size=(n, n)), 1)
+    mesh = shapes.renumbered(shapes.moved(shapes.voxels(mask), lambda p: scale * p @ shear), seed)
+    labels, count = ndimage.label(np.pad(~mask, 1, constant_values=True))
+    # A wall holds its cavity, and any body that floats in there.
+    filled = (
+        ndimage.binary_fill_holes(labels == i, np.ones((3,) * n)) for i in range(2, count + 1)
+    )
+    walls = topology.homology(mesh).cycles(n - 1)
+    volumes = sorted(-enclosed(mesh, wall)[0] / scale**n for wall in walls)
+    assert volumes == pytest.approx(sorted(cavity.sum() for cavity in filled))
+    assert all((c.coefficients == mesh.outward[c.support]).all() for c in walls)
+
+
+@given(seeds)
+def test_a_crack_has_its_two_lips_as_its_wall(seed):
+    box = dec.meshes.box((4, 4))
+    is_moved = (box.cells == 12) & (box.centres()[:, 1:] > 0.5)  # point 12 is the centre
+    mesh = dec.Mesh(np.r_[box.points, [[0.5, 0.5]]], np.where(is_moved, 25, box.cells))
+    mesh = shapes.renumbered(mesh, seed)
+    (wall,) = topology.homology(mesh).cycles(1)
+    assert mesh.corners(1, wall.support)[..., 1].tolist() == [[0.5, 0.5]] * 4
+
+
+def test_numpys_truth_values_name_the_boundary():
+    assert topology.homology(dec.SimplicialComplex([[0, 1]]), np.True_).betti == (0, 1)
 
 
 def test_misuse_is_named():
