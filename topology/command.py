@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TypeAlias
 
 import dec
 from dec.cli.protocol import Outcome, Progress
@@ -14,6 +15,8 @@ from topology.generators import cuts, shorten
 from topology.generators.paraview import write_generators
 from topology.groups import Homology
 from topology.spaces import homology
+
+Cycles: TypeAlias = dict[int, list[dec.Chain]]
 
 _MOST_SHOWN = 20
 _SUFFIXES = {"out": (".vtu",), "plot": (".png", ".pdf", ".svg")}
@@ -52,9 +55,12 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
         mesh = _read(options)
         progress("computing the homology")
         H = homology(mesh, options.relative)
-        data, rows = _summary(mesh, H)
+        cycles = {k: H.cycles(k) + H.torsion_cycles(k) for k in range(mesh.dim + 1)}
         if drafts:
-            _write(drafts, mesh, H, options, progress)
+            short = _write(drafts, mesh, H, cycles, options, progress)
+            if options.relative or not mesh.is_embedded:  # the others have a place already
+                cycles |= short
+        data, rows = _summary(mesh, H, cycles)
     written = [("wrote", ", ".join(map(str, paths.values())))] if paths else []
     return Outcome(data, [*rows, *written])
 
@@ -89,11 +95,17 @@ def _read(options: Namespace) -> dec.Mesh:
 
 
 def _write(
-    paths: dict[str, Path], mesh: dec.Mesh, H: Homology, options: Namespace, progress: Progress
-) -> None:
+    paths: dict[str, Path],
+    mesh: dec.Mesh,
+    H: Homology,
+    generators: Cycles,
+    options: Namespace,
+    progress: Progress,
+) -> Cycles:
+    """Write the files, and give the generators that they show."""
     progress("shortening the generators")
     degrees = range(1, max(mesh.dim, 2))  # the others are points, and whole parts of the mesh
-    cycles = {k: shorten(mesh, H.cycles(k), relative=options.relative) for k in degrees}
+    cycles = {k: shorten(mesh, generators[k], relative=options.relative) for k in degrees}
     if "out" in paths:
         progress("finding the cuts")
         write_generators(paths["out"], mesh, cycles, [] if options.relative else _cuts(mesh, H))
@@ -102,7 +114,7 @@ def _write(
 
         progress("drawing the generators")
         if mesh.dim == 3 and not options.relative:
-            cycles[2] = H.cycles(2)  # the least surface round a cavity would hide its shape
+            cycles[2] = generators[2]  # the least surface round a cavity would hide its shape
         named = {f"H{k} cycle {i}": c for k in degrees for i, c in enumerate(cycles[k])}
         title = Path(options.mesh).name
         title += f", {' + '.join(options.region)}" if options.region else ""
@@ -110,6 +122,7 @@ def _write(
         title = "".join(c if c.isprintable() else "?" for c in title)
         title += f"\nBetti numbers {', '.join(map(str, H.betti))}"
         cycles_figure(mesh, named, title).savefig(paths["plot"])
+    return cycles
 
 
 def _cuts(mesh: dec.Mesh, H: Homology) -> list[dec.Chain]:
@@ -120,8 +133,11 @@ def _cuts(mesh: dec.Mesh, H: Homology) -> list[dec.Chain]:
         return []
 
 
-def _summary(mesh: dec.Mesh, H: Homology) -> Outcome:
-    generators = [[describe(mesh, cycle) for cycle in H.cycles(k)] for k in range(mesh.dim + 1)]
+def _summary(mesh: dec.Mesh, H: Homology, cycles: Cycles) -> Outcome:
+    generators = [[describe(mesh, cycle) for cycle in cycles[k]] for k in range(mesh.dim + 1)]
+    for described, rank, orders in zip(generators, H.betti, H.torsion, strict=True):
+        for cycle, order in zip(described[rank:], orders, strict=True):
+            cycle.update(order=order, text=f"{cycle['text']}, of order {order}")
 
     torsion = [f"H{k}: " + " + ".join(f"Z/{q}" for q in t) for k, t in enumerate(H.torsion) if t]
     rows = [
@@ -129,10 +145,10 @@ def _summary(mesh: dec.Mesh, H: Homology) -> Outcome:
         ("Betti numbers", ", ".join(map(str, H.betti))),
         ("torsion", "; ".join(torsion) or "none"),
     ]
-    for k, cycles in enumerate(generators[1:], 1):
-        rows += [(f"H{k} cycle {i}", cycle["text"]) for i, cycle in enumerate(cycles[:_MOST_SHOWN])]
-        if len(cycles) > _MOST_SHOWN:
-            rows.append((f"H{k}", f"and {len(cycles) - _MOST_SHOWN} more, which --json lists"))
+    for k, listed in enumerate(generators[1:], 1):
+        rows += [(f"H{k} cycle {i}", cycle["text"]) for i, cycle in enumerate(listed[:_MOST_SHOWN])]
+        if len(listed) > _MOST_SHOWN:
+            rows.append((f"H{k}", f"and {len(listed) - _MOST_SHOWN} more, which --json lists"))
     data = {
         "cells": len(mesh.cells),
         "betti": H.betti,

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import meshio
@@ -66,6 +67,25 @@ def test_regions_and_relative_generators():
 def test_each_loop_is_drawn_in_its_colour(mesh, loops):
     assert run(mesh, "--plot", "out.png", "--out", "out.vtu") == 0
     assert [has_colour(i) for i in range(4)] == [i < loops for i in range(4)]
+
+
+def test_torsion_cycles_are_listed_written_and_drawn(capsys):
+    flags = "--relative", "boundary", "--out", "out.vtu", "--plot", "out.png", "--json"
+    assert run(dec.meshes.mobius_strip(), *flags) == 0
+    (across,) = json.loads(capsys.readouterr().out)["generators"][1]
+    assert (across["order"], across["measure"]) == (2, pytest.approx(1))
+    assert len(picked("H1", 0)) == 2
+    assert has_colour(0)
+
+
+def test_the_table_tells_where_the_written_generators_lie(capsys):
+    flags = "--relative", "top", "--relative", "bottom", "--out", "out.vtu", "--json"
+    assert run(dec.meshes.plate(1, holes=2), *flags) == 0
+    listed = json.loads(capsys.readouterr().out)["generators"][2]
+    assert len(listed) == 2
+    for i, cycle in enumerate(listed):
+        corners = np.concatenate(picked("H2", i))
+        assert cycle["box"] == [corners.min(axis=0).tolist(), corners.max(axis=0).tolist()]
 
 
 def test_a_one_sided_mesh_has_its_loop_and_no_cut(capsys):
