@@ -13,7 +13,7 @@ from dec import (
     SimplicialComplex,
     Subcomplex,
 )
-from dec.arrays import Array, distinct_rows, subsets
+from dec.arrays import Array, distinct_rows, mask_of, subsets
 from dec.errors import place
 
 Space: TypeAlias = CochainComplex | Mesh
@@ -118,8 +118,7 @@ def _same_points(part: Mesh, whole: Mesh) -> Array:
     """For each vertex of the part, the whole's vertex with the same coordinates, or -1."""
     for mesh in part, whole:
         mesh.require_coordinates("finding one mesh in another (a dec.Subcomplex needs none)")
-    numbers = whole.complex.simplices(0)[:, 0]
-    theirs, mine = whole.points[numbers], part.points[part.complex.simplices(0)[:, 0]]
+    (theirs, numbers), (mine, own) = _used_points(whole), _used_points(part)
     if mine.shape[1] != theirs.shape[1]:
         raise DataError(
             f"the part has {mine.shape[1]} coordinates and the whole mesh {theirs.shape[1]}. "
@@ -139,7 +138,22 @@ def _same_points(part: Mesh, whole: Mesh) -> Array:
     met = np.flatnonzero(np.isin(sites[0], sites[1]))
     in_order = met[np.argsort(sites[0][met], kind="stable")]
     vertices[shared[np.argsort(sites[1][shared], kind="stable")]] = numbers[in_order]
+    first = np.unique(own, return_index=True)[1]
+    vertices = vertices[first]
+    _, kind, counts = np.unique(vertices, return_inverse=True, return_counts=True)
+    if (split := first[(counts[kind] > 1) & (vertices >= 0)]).size:
+        raise DataError(
+            f"the whole mesh is glued at {place(mine[split[0]])} and the part is not, so it is not "
+            "a subcomplex. Take it from `submesh` or `boundary` of the glued mesh."
+        )
     return vertices
+
+
+def _used_points(mesh: Mesh) -> tuple[Array, Array]:
+    """The points in use, with their ascending vertex numbers. On a seam, several share one."""
+    used = np.flatnonzero(mask_of(mesh.cells, len(mesh.points)))
+    used = used[np.argsort(mesh.vertex_numbers[used], kind="stable")]
+    return mesh.points[used], mesh.vertex_numbers[used]
 
 
 def _of_cubes(A: CubicalComplex, K: CubicalComplex) -> list[Images]:

@@ -108,6 +108,20 @@ def test_the_lips_of_a_crack_are_told_apart_or_refused():
         homology(mesh, mesh.submesh(np.array([1])))
 
 
+@given(seeds)
+def test_a_part_of_a_periodic_mesh_is_found_on_either_side_of_the_seam(seed):
+    torus = dec.meshes.box((4, 3), periodic=True)
+    cells = np.random.default_rng(seed).permutation(24)[:8]
+    part, faces = torus.submesh(cells), torus.complex.closure(2, cells)
+    assert all(map(np.array_equal, homology(torus, part).pair.masks, faces))
+    chain = dec.Chain(part.complex, 2, part.orientation)
+    assert included(chain, part, torus) == dec.Chain.on(
+        torus.complex, 2, cells, torus.orientation[cells]
+    )
+    with pytest.raises(dec.DataError, match="the part is not"):
+        homology(torus, dec.meshes.box((4, 3)))
+
+
 def test_what_is_no_part_is_named():
     box, K = dec.meshes.box((2, 2)), dec.SimplicialComplex([[0, 1, 2]])
     voxels, generic = dec.CubicalComplex([[1, 0]]), dec.CochainComplex([[[1, -1]]])
