@@ -41,12 +41,10 @@ def as_cycle(chain: Chain, pair: Pair, mesh: Mesh | None) -> Chain:
         )
     if not K.matches(chain.complex):
         raise DataError(
-            f"the chain is on {chain.complex}, and the homology is that of another complex, {K}. "
+            f"the chain is on {chain.complex}, and this is another complex, {K}. "
             "topology.included(chain, part, whole) carries a chain from a part into the whole."
         )
-    k, chain = chain.degree, _outside(chain, pair)
-    if is_real(chain) and (chain.coefficients == np.rint(chain.coefficients)).all():
-        chain = rounded(chain)
+    k, chain = chain.degree, exact(_outside(chain, pair))
     rim = _outside(chain.boundary(), pair)
     ends = rim.support[abs(rim.coefficients) > tolerance(chain)]
     if len(ends):
@@ -54,7 +52,8 @@ def as_cycle(chain: Chain, pair: Pair, mesh: Mesh | None) -> Chain:
         outside = "" if pair.relative is K else " outside the subcomplex"
         raise DataError(
             f"the chain is not a cycle: its boundary has {counted(len(ends), 'cell')}{outside}, "
-            f"first the {k - 1}-cell {ends[0]}{at}. Close it there, or check its signs"
+            f"first the {k - 1}-cell {ends[0]}{at}. Close it there, give the part on which it "
+            "ends as `relative`, or check its signs"
             + (" and that it stays in the mesh." if mesh and is_real(chain) else ".")
         )
     return chain
@@ -63,6 +62,12 @@ def as_cycle(chain: Chain, pair: Pair, mesh: Mesh | None) -> Chain:
 def is_real(chain: Chain) -> bool:
     """Whether the coefficients are stored as floats."""
     return bool(chain.coefficients.dtype.kind == "f")
+
+
+def exact(chain: Chain) -> Chain:
+    """The chain in integers if its coefficients are whole, and otherwise as it is."""
+    is_whole = is_real(chain) and (chain.coefficients == np.rint(chain.coefficients)).all()
+    return rounded(chain) if is_whole else chain
 
 
 def tolerance(chain: Chain) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dec import Chain, DataError, SimplicialComplex
+from dec import Chain, CochainComplex, DataError, SimplicialComplex, Subcomplex
 from dec.arrays import Array, Sparse, frozen
 from topology.generators.weights import whole
 
@@ -33,8 +33,7 @@ def vertex_loops(chain: Chain) -> list[Array]:
     rim = chain.boundary()
     ends = np.r_[ends, np.column_stack([rim.support, np.full(len(rim.support), -1)])]
     amounts = np.r_[chain.coefficients, rim.coefficients]
-    names = K.simplices(0)[:, 0] if isinstance(K, SimplicialComplex) else np.arange(K.size(0))
-    tails, loops = np.where(amounts > 0, *ends.T), []
+    names, tails, loops = _vertex_numbers(K), np.where(amounts > 0, *ends.T), []
     for edges, times in circuits(ends, amounts):
         if times > _MOST_REPEATS:
             raise DataError(
@@ -44,6 +43,12 @@ def vertex_loops(chain: Chain) -> list[Array]:
         vertices = np.roll(tails[edges], -tails[edges].argmin())
         loops += [frozen(names[vertices[1:] if is_path else np.r_[vertices, vertices[0]]])] * times
     return loops
+
+
+def _vertex_numbers(K: CochainComplex) -> Array:
+    if isinstance(K, Subcomplex):
+        return np.asarray(_vertex_numbers(K.whole)[K.cells[0]])
+    return K.simplices(0)[:, 0] if isinstance(K, SimplicialComplex) else np.arange(K.size(0))
 
 
 def ends_of(d: Sparse) -> Array | None:

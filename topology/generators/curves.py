@@ -31,7 +31,8 @@ class Curves:
         torsion = list(zip(H.torsion_bases(1)[1], H.torsion[1], strict=True))
         self._cocycles = [*cocycles, *(z for z, _ in torsion)]
         self._orders = [0] * len(cocycles) + [q for _, q in torsion]
-        self._holders = stack(self._cocycles, K.size(1)).T.tocsr()
+        supports = [Cochain.on(K, 1, z.support, 1) for z in self._cocycles]
+        self._holders = stack(supports, K.size(1)).T.tocsr()
         free = stack(cocycles, K.size(1))
         self._thinning = thinning(free)
         self._thin = self._thinning @ free

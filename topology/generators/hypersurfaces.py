@@ -113,9 +113,8 @@ class Hypersurfaces:
             layers.append(np.unique(reached[~is_taken[reached]]))
             is_taken[layers[-1]] = True
             facets.append(d[layers[-1]].indices)
-        return np.concatenate(layers), np.flatnonzero(
-            mask_of(np.concatenate(facets), len(self._sides))
-        )
+        is_met = mask_of(np.concatenate(facets), len(self._sides))
+        return np.concatenate(layers), np.flatnonzero(is_met)
 
 
 class _Network:

@@ -5,38 +5,43 @@ from typing import overload
 
 import numpy as np
 
-from dec import Chain, CochainComplex, DataError, Mesh, SimplicialComplex
+from dec import Chain, CochainComplex, DataError, Mesh
 from dec.algebra.chains import Term
+from dec.algebra.integers import largest
 from dec.algebra.pairs import Pair
-from dec.errors import counted, unknown
+from dec.errors import unknown
 from dec.mesh.mesh import Facets
+from topology.classes import as_cycle
 from topology.generators.circuits import ends_of
 from topology.generators.curves import Curves
 from topology.generators.hypersurfaces import Hypersurfaces, oriented_sides
 from topology.generators.programs import by_linear_programs
 from topology.generators.weights import whole
+from topology.inclusions import Space
 from topology.spaces import homology, relative_pair
+
+_MOST_BITS = 512  # sizes are floats
 
 
 @overload
 def shorten(
-    space: CochainComplex | Mesh,
+    space: Space,
     cycle: Chain,
     by: str | None = None,
-    relative: Facets | SimplicialComplex = None,
+    relative: Facets | Space = None,
 ) -> Chain: ...
 @overload
 def shorten(
-    space: CochainComplex | Mesh,
+    space: Space,
     cycle: Iterable[Chain],
     by: str | None = None,
-    relative: Facets | SimplicialComplex = None,
+    relative: Facets | Space = None,
 ) -> list[Chain]: ...
 def shorten(
-    space: CochainComplex | Mesh,
+    space: Space,
     cycle: Chain | Iterable[Chain],
     by: str | None = None,
-    relative: Facets | SimplicialComplex = None,
+    relative: Facets | Space = None,
 ) -> Chain | list[Chain]:
     """A cycle of the same class, torsion included, that is no larger and mostly far smaller.
 
@@ -55,13 +60,13 @@ def shorten(
     if not isinstance(cycle, Iterable):
         return shorten(space, [cycle], by, relative)[0]
 
-    pair = relative_pair(space, relative)
-    cycles = [_relative_cycle(whole(chain, "shorten"), pair) for chain in cycle]
-    for k in {c.degree for c in cycles}:
+    pair, mesh = relative_pair(space, relative), space if isinstance(space, Mesh) else None
+    cycles = [as_cycle(whole(chain, "shorten"), pair, mesh) for chain in cycle]
+    if any(largest(c.coefficients).bit_length() > _MOST_BITS for c in cycles):
+        raise DataError(f"shorten takes coefficients of up to {_MOST_BITS} bits. Divide the cycle.")
+    for k in {c.degree for c in cycles if len(c.support)}:
         kept, places = pair.kept(k), [i for i, c in enumerate(cycles) if c.degree == k]
-        weights = np.ones(len(kept))
-        if isinstance(space, Mesh) and by != "edges":
-            weights = space.volumes(k)[kept]
+        weights = mesh.volumes(k)[kept] if mesh and by != "edges" else np.ones(len(kept))
         curves = surfaces = None
         if k == 1 and (ends := ends_of(pair.relative.d(0))) is not None:
             cocycles = [_restricted(z, pair) for z in homology(space, relative).cocycles(1)]
@@ -69,7 +74,8 @@ def shorten(
         if k == space.dim - 1 and (sides := oriented_sides(space, pair)) is not None:
             surfaces = Hypersurfaces(pair.relative, sides, weights, len(places))
         for i in places:
-            short, is_sure = curves(cycles[i]) if curves else (cycles[i], False)
+            short = _restricted(cycles[i], pair)
+            short, is_sure = curves(short) if curves else (short, False)
             if surfaces:
                 short = surfaces(short)
             elif not is_sure:
@@ -84,19 +90,3 @@ def _restricted(term: Term, pair: Pair) -> Term:
     is_kept = ~pair.mask(term.degree)[term.support]
     cells = np.searchsorted(pair.kept(term.degree), term.support[is_kept])
     return term.on(pair.relative, term.degree, cells, term.coefficients[is_kept])
-
-
-def _relative_cycle(chain: Chain, pair: Pair) -> Chain:
-    if not chain.complex.matches(pair.whole):
-        raise DataError(
-            f"the cycle is on {chain.complex}, and the space is another, {pair.whole}. Give the "
-            "mesh or complex that the cycle was made on."
-        )
-    rim = chain.boundary().support
-    if len(loose := rim[~pair.mask(chain.degree - 1)[rim]]):
-        raise DataError(
-            f"the chain is not a cycle: its boundary has {counted(len(loose), 'cell')} of degree "
-            f"{chain.degree - 1}, the first with the number {loose[0]}. Close it, or give the part "
-            "on which it ends as `relative`."
-        )
-    return _restricted(Chain.on(pair.whole, chain.degree, chain.support, chain.coefficients), pair)

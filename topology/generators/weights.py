@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from dec import Chain, DataError
-from dec.algebra.integers import is_integral
 from dec.arrays import Array
+from topology.classes import exact, is_real
 
 
 def size(chain: Chain, weights: Array) -> float:
@@ -26,11 +26,9 @@ def whole(chain: Chain, purpose: str) -> Chain:
             f"{purpose} needs a Chain, such as homology(mesh).cycles(1)[0], not "
             f"{type(chain).__name__}."
         )
-    if chain.coefficients.dtype.kind != "f":
-        return chain
-    if not is_integral(chain.coefficients):
+    if is_real(chain := exact(chain)):
         raise DataError(
             f"{purpose} needs a chain of whole numbers, and this one has fractions, as those of "
             "mesh.path do. Give a chain that runs along the edges."
         )
-    return Chain.on(chain.complex, chain.degree, chain.support, chain.coefficients.astype(int))
+    return chain

@@ -33,3 +33,9 @@ def test_misuse_is_named():
     ]:
         with pytest.raises(dec.DataError, match=message):
             vertex_loops(chain)
+
+
+def test_on_a_subcomplex_the_vertices_keep_their_numbers():
+    K = dec.SimplicialComplex([[0, 2, 4], [4, 6, 8]])
+    part = dec.Subcomplex(K, K.closure(2, [1]))
+    assert vertex_loops(dec.Chain(part, 2, [1]).boundary())[0].tolist() == [4, 6, 8, 4]

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 import dec
 from tests import shapes
 from tests.strategies import complexes, domains, generators, roughened, seeds
+from tests.topology import known
 from topology import covers, homology, shorten, vertex_loops
 from topology.descriptions import measure
 
@@ -153,10 +154,28 @@ def test_misuse_is_named():
         ((mesh, [0, 1, 2]), "needs a Chain"),
         ((mesh, loop, "lenght"), "Did you mean 'length'"),
         ((mesh.complex, loop, "length"), "has no lengths"),
+        ((mesh, loop * 10**400), "512 bits"),
         ((mesh, loop / 2), "whole numbers"),
-        ((shapes.ring(2), loop), "the space is another"),
+        ((shapes.ring(2), loop), "another complex"),
         ((mesh, dec.Chain.on(mesh.complex, 1, [0], 1)), "not a cycle"),
     ]:
         with pytest.raises(dec.DataError, match=message):
             shorten(*arguments)
     assert shorten(mesh, loop * 1.0) == shorten(mesh, loop)
+
+
+def test_torsion_past_64_bits_is_kept():
+    K = dec.CochainComplex([np.zeros((50, 1)), np.eye(50, k=1) - 3 * np.eye(50)])
+    # Loop i + 1 is three times loop i, and the first has the order 3^50.
+    assert shorten(K, dec.Chain.on(K, 1, [47], 9)) == dec.Chain.on(K, 1, [49], 1)
+
+
+def test_nothing_is_shortened_to_nothing_in_any_degree():
+    for space, k in (dec.SimplicialComplex([]), 1), (dec.SimplicialComplex(known.sphere(1)), -1):
+        assert shorten(space, dec.Chain(space, k, [])) == dec.Chain(space, k, [])
+
+
+def test_large_floats_are_whole_numbers():
+    K = dec.SimplicialComplex(known.sphere(1))
+    loop = known.loop(K, [0, 1, 2])
+    assert shorten(K, loop * 1e20) == loop * 10**20
