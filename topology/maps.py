@@ -38,9 +38,8 @@ def connecting_map(source: Homology, target: Homology, k: int) -> Array:
     """
     inclusion = _inclusion(target, source)
     for j, size in enumerate(source.complex.sizes):
-        if (
-            odd := np.flatnonzero(mask_of(inclusion.images[j].cells, size) != source.pair.mask(j))
-        ).size:
+        in_target = mask_of(inclusion.images[j].cells, size)
+        if (odd := np.flatnonzero(in_target != source.pair.mask(j))).size:
             raise DataError(
                 "the target must be the homology of the part that the source is relative to, but "
                 f"only one of the two holds the {j}-cell {odd[0]}. Give the same part to both."

@@ -21,11 +21,11 @@ class _Combination:
     __array_ufunc__ = None  # lets a NumPy number on the left scale it
 
     def __init__(self, complex: CochainComplex, degree: int, values: ArrayLike) -> None:
-        dense = _as_numbers(values)
-        if dense.shape != (complex.size(degree),):
+        dense, size = _as_numbers(values), _size(complex, degree)
+        if dense.shape != (size,):
             raise DataError(
                 f"a {self._noun} of degree {degree} needs one value for each of the "
-                f"{complex.size(degree)} cells of that degree, not an array of shape {dense.shape}."
+                f"{size} cells of that degree, not an array of shape {dense.shape}."
             )
         self._adopt(complex, degree, np.arange(len(dense)), dense)
 
@@ -41,7 +41,7 @@ class _Combination:
         listed, terms = np.asarray(cells), _as_numbers(values)
         if listed.ndim != 1 or terms.shape not in ((), listed.shape):
             raise DataError("give a list of cells, and one value for all or one for each.")
-        size = complex.size(degree)
+        size = _size(complex, degree)
         if listed.size and (
             listed.dtype.kind not in "iu" or listed.min() < 0 or listed.max() >= size
         ):
@@ -112,7 +112,16 @@ class _Combination:
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: float) -> Self:
-        return self * (1 / divisor)
+        if not isinstance(divisor, numbers.Real):
+            return NotImplemented
+        if divisor == 0:
+            raise DataError(f"a {self._noun} cannot be divided by zero.")
+        values, by = self.coefficients, _as_numbers(divisor).item()
+        if isinstance(by, int) and not _is_real([self]):
+            values = with_room(values, by)
+            if not (values % by).any():
+                return self.on(self.complex, self.degree, self.support, values // by)
+        return self.on(self.complex, self.degree, self.support, values / by)
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -224,6 +233,17 @@ def caps(chain: Chain, cochains: Sequence[Cochain], p: int) -> list[Chain]:
         return Chain.on(K, p, front[met], _product(weights[met], values[met]))
 
     return [cap(b.values[back]) for b in cochains]
+
+
+def _size(complex: CochainComplex, degree: int) -> int:
+    if not isinstance(complex, CochainComplex):
+        raise DataError(
+            f"chains and cochains live on a complex, not on a {type(complex).__name__}. For a "
+            "mesh, give `mesh.complex`."
+        )
+    if not isinstance(degree, int | np.integer):
+        raise DataError(f"a degree is a whole number, not {degree!r}.")
+    return complex.size(degree)
 
 
 def _is_real(terms: Sequence[_Combination]) -> bool:

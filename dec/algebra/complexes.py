@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from dec.algebra.integers import is_integral, product_support
 from dec.algebra.reduction import Reduction
-from dec.arrays import Array, Sparse, frozen, frozen_matrix
+from dec.arrays import Array, Sparse, frozen, frozen_matrix, mask_of
 from dec.errors import DataError
 
 
@@ -77,13 +78,28 @@ class CochainComplex:
         """The numbers of the (dim - 1)-cells that belong to one top cell only."""
         return frozen(np.flatnonzero(np.diff(self.boundary(self.dim).indptr) == 1))
 
-    def closure(self, k: int, cells: Array) -> list[Array]:
+    def mask(self, k: int, cells: ArrayLike) -> Array:
+        """Some k-cells, given by their numbers or as a mask, as a mask."""
+        given, size = as_array(cells), self.size(k)
+        if given.dtype == bool and given.shape == (size,):
+            return given.copy()
+        if given.ndim != 1 or (
+            given.size and (given.dtype.kind not in "iu" or given.min() < 0 or given.max() >= size)
+        ):
+            raise DataError(
+                f"give the cells of degree {k} as a list of numbers from 0 to {size - 1}, or as a "
+                f"mask of length {size}."
+                if size
+                else f"{self} has no cells of degree {k}."
+            )
+        return mask_of(given.astype(np.intp, copy=False), size)
+
+    def closure(self, k: int, cells: ArrayLike) -> list[Array]:
         """For each degree 0..dim, the mask of the faces of the given k-cells."""
-        masks = [np.zeros(size, bool) for size in self.sizes]
-        for j in range(k, -1, -1):
-            masks[j][cells] = True
-            cells = self.d(j - 1)[np.flatnonzero(masks[j])].indices
-        return masks
+        masks = {k: self.mask(k, cells)}
+        for j in range(k - 1, -1, -1):
+            masks[j] = mask_of(self.d(j)[np.flatnonzero(masks[j + 1])].indices, self.size(j))
+        return [masks.get(j, np.zeros(size, bool)) for j, size in enumerate(self.sizes)]
 
     def splittings(self, p: int, q: int, cells: Array) -> list[Splitting]:
         """The ways to split the given (p + q)-cells into a front p-face and a back q-face."""
@@ -109,7 +125,8 @@ class CochainComplex:
             if self.d(k).dtype.kind != "i":
                 raise DataError(
                     f"d{k} has entries that are not whole numbers, and topology is computed in "
-                    "integers. Scale the basis so that every d is an integer matrix."
+                    "integers. Scale the basis so that every d is an integer matrix. Its entries "
+                    "must be below 2^63, or below 2^53 if they are given as floats."
                 )
 
     def matches(self, other: "CochainComplex") -> bool:
@@ -121,6 +138,14 @@ class CochainComplex:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(sizes={self.sizes})"
+
+
+def as_array(given: ArrayLike) -> Array:
+    """An array. Rows of unequal length give one of no dimension, for the caller to refuse."""
+    try:
+        return np.asarray(given)
+    except ValueError:
+        return np.array(None)
 
 
 def _as_matrix(given: Any, k: int) -> Sparse:

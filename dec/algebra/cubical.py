@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.algebra.complexes import CochainComplex, Splitting
+from dec.algebra.complexes import CochainComplex, Splitting, as_array
 from dec.arrays import Array, Sparse, index_type, subsets, table_matrix
 from dec.errors import DataError
 
@@ -57,13 +57,12 @@ class CubicalComplex(CochainComplex):
 
     def index(self, centres: ArrayLike) -> Array:
         """The number of the cell with each centre, among those of its degree; -1 if absent."""
-        given = np.asarray(centres)
+        given = as_array(centres)
         if given.shape[1:] != (self.dim,) or given.dtype.kind not in "iuf":
             raise DataError(f"give the centres of cells as rows of {self.dim} coordinates.")
         points = 2.0 * given
-        valid = ((points == np.rint(points)) & (points >= 0) & (points < self._numbers.shape)).all(
-            1
-        )
+        is_inside = (points >= 0) & (points < self._numbers.shape)
+        valid = (is_inside & (points == np.rint(points))).all(axis=1)
         numbers = np.full(len(points), -1)
         numbers[valid] = self._numbers[tuple(points[valid].astype(np.intp).T)]
         return numbers

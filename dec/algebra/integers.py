@@ -12,7 +12,7 @@ SAFE = 2**62
 def is_integral(values: Array) -> bool:
     """Whether all values are whole numbers that their type and int64 both hold exactly."""
     if values.dtype.kind == "f":
-        return bool(((values == np.rint(values)) & (abs(values) <= 2.0**53)).all())
+        return bool(((values == np.rint(values)) & (abs(values) < 2.0**53)).all())
     return largest(values) < 2**63
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.algebra.complexes import CochainComplex
-from dec.arrays import Array, Sparse, frozen, mask_of
+from dec.algebra.complexes import CochainComplex, Splitting
+from dec.arrays import Array, Sparse, frozen
 from dec.errors import DataError
 
 
@@ -29,7 +29,7 @@ class Subcomplex(CochainComplex):
         for k, given in cells.items() if isinstance(cells, Mapping) else enumerate(cells):
             if k not in range(whole.dim + 1):
                 raise DataError(f"{whole} has the degrees 0 to {whole.dim}, and not {k!r}.")
-            masks[k] = _as_mask(given, whole.size(k), k)
+            masks[k] = whole.mask(k, given)
         self.whole, self.cells = whole, tuple(frozen(np.flatnonzero(mask)) for mask in masks)
         for k in range(whole.dim):
             rows, faces = whole.d(k)[self.cells[k + 1]].nonzero()
@@ -40,6 +40,15 @@ class Subcomplex(CochainComplex):
                     f"{k}-cell {faces[missing[0]]}, is not. `closure(k, cells)` adds all faces."
                 )
         self._adopt(*_restricted(whole, self.cells))
+
+    def splittings(self, p: int, q: int, cells: Array) -> list[Splitting]:
+        """Those of the whole, whose faces all lie in the subcomplex."""
+        if p + q > self.dim:
+            return []
+        return [
+            Splitting(sign, self.cells[p].searchsorted(fronts), self.cells[q].searchsorted(backs))
+            for sign, fronts, backs in self.whole.splittings(p, q, self.cells[p + q][cells])
+        ]
 
 
 class Pair:
@@ -80,17 +89,3 @@ class Pair:
 def _restricted(K: CochainComplex, cells: Sequence[Array]) -> tuple[list[int], list[Sparse]]:
     """The sizes and the matrices of K on the given cells of each degree."""
     return list(map(len, cells)), [K.d(k)[cells[k + 1]][:, cells[k]] for k in range(K.dim)]
-
-
-def _as_mask(given: ArrayLike, size: int, k: int) -> Array:
-    cells = np.asarray(given)
-    if cells.dtype == bool and cells.shape == (size,):
-        return cells
-    if cells.ndim != 1 or (
-        cells.size and (cells.dtype.kind not in "iu" or cells.min() < 0 or cells.max() >= size)
-    ):
-        raise DataError(
-            f"give the cells of degree {k} as a list of numbers from 0 to {size - 1}, or as a mask "
-            f"of length {size}."
-        )
-    return mask_of(cells.astype(np.intp), size)

@@ -62,9 +62,8 @@ class Reduction:
 
     def cocycles(self, k: int) -> list[Entries]:
         """A basis of the free part of H^k. Each vanishes on the tree of degree k."""
-        return self.eliminations[k].extend([self._bases[k].vector(i) for i in self.generators(k)])[
-            0
-        ]
+        seeds = [self._bases[k].vector(i) for i in self.generators(k)]
+        return self.eliminations[k].extend(seeds)[0]
 
     def cycles(self, k: int) -> list[Entries]:
         """The basis of the free part of H_k that is dual to `cocycles(k)`."""

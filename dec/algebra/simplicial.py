@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dec.algebra.complexes import CochainComplex, Splitting
+from dec.algebra.complexes import CochainComplex, Splitting, as_array
 from dec.arrays import Array, frozen, index_type, mask_of, subsets, subsets_less_one, table_matrix
 from dec.errors import DataError
 
@@ -93,7 +93,7 @@ class SimplicialComplex(CochainComplex):
 
     def index(self, simplices: ArrayLike) -> Array:
         """The number of each simplex, given as a row of vertices in any order; -1 if absent."""
-        rows = np.asarray(simplices)
+        rows = as_array(simplices)
         if rows.ndim != 2 or not rows.shape[1] or (rows.size and rows.dtype.kind not in "iu"):
             raise DataError("give simplices as rows of whole vertex numbers, all of one length.")
         if rows.shape[1] > self.dim + 1 or not self.size(0):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dec.algebra.complexes import as_array
 from dec.arrays import Array
 from dec.errors import DataError
 from dec.mesh.mesh import Mesh
@@ -17,7 +18,7 @@ def box(cuts: Sequence[int], periodic: bool | Sequence[bool] = False) -> Mesh:
     the axes are called "axis4_", "axis5_", …. Along the axes that are `periodic` (one truth value,
     or one for each), opposite sides are glued and have no patches.
     """
-    shape = np.asarray(cuts)
+    shape = as_array(cuts)
     if shape.ndim != 1 or not shape.size or shape.dtype.kind not in "iu" or shape.min() < 1:
         raise DataError(
             f"give a positive whole number of cuts for each axis, as (8, 8), not {cuts!r}."

@@ -76,3 +76,19 @@ def test_mismatches_are_named():
         dec.Chain.on(TRIANGLE, 1, [-1], 1)
     with pytest.raises(TypeError):
         c + dec.Cochain(TRIANGLE, 1, [1, 0, 2])
+
+
+@pytest.mark.parametrize("q", [49, -49, 10**30 + 1, 49.0])
+def test_division_undoes_multiplication(q):
+    c = dec.Chain(TRIANGLE, 1, [1, 0, -3])
+    assert (q * c) / q == c
+    assert (c / q).values == pytest.approx([1 / q, 0, -3 / q], abs=0)
+    with pytest.raises(dec.DataError, match="zero"):
+        c / 0
+
+
+def test_a_mesh_is_no_complex_and_a_degree_is_whole():
+    with pytest.raises(dec.DataError, match=r"mesh\.complex"):
+        dec.Chain(dec.meshes.box((1,)), 1, [1])
+    with pytest.raises(dec.DataError, match="whole number"):
+        dec.Cochain.on(TRIANGLE, 1.5, [0], 1)

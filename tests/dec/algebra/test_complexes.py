@@ -99,3 +99,25 @@ def test_a_complex_cannot_be_changed_through_its_matrices():
     assert K.d(0).toarray().tolist() == [[1, -1]]
     with pytest.raises(ValueError, match="read-only"):
         K.d(0).data[0] = 2
+
+
+def test_a_closure_takes_numbers_or_a_mask_and_nothing_else():
+    K = dec.SimplicialComplex([[0, 1], [1, 2], [2, 3]])
+    for cells in (0, 1), [True, True, False]:
+        assert K.closure(1, cells)[0].tolist() == [True, True, True, False]
+    for k, cells in (1, [-1]), (1, [3]), (1, [0.5]), (1, [[0], [1, 2]]), (5, [0]):
+        with pytest.raises(dec.DataError, match=f"cells of degree {k}"):
+            K.closure(k, cells)
+
+
+def test_rows_of_unequal_length_are_refused():
+    for call in dec.SimplicialComplex([[0, 1]]).index, dec.CubicalComplex([[1]]).index:
+        with pytest.raises(dec.DataError, match="rows"):
+            call([[0, 1], [0]])
+    with pytest.raises(dec.DataError, match="for each axis"):
+        dec.meshes.box([[1], [1, 2]])
+
+
+def test_an_entry_that_floats_have_rounded_is_no_integer():
+    with pytest.raises(dec.DataError, match=r"2\^53"):
+        dec.CochainComplex([[[2**53 + 1, 0.0]]]).require_integers()

@@ -73,3 +73,15 @@ def test_matrices_alone_have_no_cup_product():
     w = dec.Cochain(dec.CochainComplex([[[1, -1]]]), 0, [1, 1])
     with pytest.raises(dec.DataError, match="do not define a cup product"):
         w.cup(w)
+
+
+@given(cubical | complexes, generators)
+def test_the_cup_product_commutes_with_restriction_to_a_subcomplex(K, rng):
+    part = dec.Subcomplex(K, K.closure(K.dim, rng.random(K.size(K.dim)) < 0.5))
+
+    def restricted(w):
+        return dec.Cochain(part, w.degree, w.values[part.cells[w.degree]])
+
+    p = rng.integers(K.dim + 1)
+    a, b = (dec.Cochain(K, k, rng.integers(-3, 4, K.size(k))) for k in (p, K.dim - p))
+    assert restricted(a).cup(restricted(b)) == restricted(a.cup(b))
