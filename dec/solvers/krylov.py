@@ -18,13 +18,14 @@ def conjugate_gradients(
     scale: float,
     tolerance: float,
     max_steps: int,
+    gives_up: Callable[[int], bool] = lambda steps: False,
 ) -> Result:
     """Iterate until √(r·Pr) ≤ tolerance · max(scale, √(b·Pb)), or until that cannot be reached.
 
     With a good preconditioner P, √(r·Pr) is close to the energy norm of the error. SciPy's routine
     stops on the Euclidean norm instead, which misjudges iron beside air and small cells beside
     large ones. Rounding leaves part of b outside the range of K. Past that level the iterates
-    drift away, so the best one is kept.
+    drift away, so the best one is kept. Where K is indefinite, a P close to its inverse serves.
     """
     x, r = np.zeros(len(b)), b.copy()
     direction = precondition(r)
@@ -34,7 +35,7 @@ def conjugate_gradients(
     best, best_step = x, 0
     while tolerance < history[-1] < 1e4 * history[best_step] and len(history) <= max_steps:
         image = K @ direction
-        if not (curvature := direction @ image) > 0:
+        if not (curvature := direction @ image) * np.sign(square) > 0 or gives_up(len(history) - 1):
             break
         x = x + square / curvature * direction
         r -= square / curvature * image

@@ -1,29 +1,21 @@
 """The solver `cg`: conjugate gradients, preconditioned by algebraic multigrid."""
 
-from functools import partial
-
 import numpy as np
 from scipy import sparse
 
 from dec import plugins
-from dec.arrays import Array, Sparse
+from dec.arrays import Array, Sparse, table_matrix
 from dec.graphs import components
 from dec.solvers.krylov import Preconditioner, conjugate_gradients
 from dec.solvers.protocol import Result, Solve, System
 
+_COARSEST = 300
 
-@plugins.register("solver", "auto")
+
 @plugins.register("solver", "cg")
 def multigrid_cg(system: System, tolerance: float, max_steps: int) -> Solve:
     """Conjugate gradients with multigrid: directly in degree 0, and by Hiptmair–Xu above it."""
-    K, lowest = system.matrix, system.lowest
-    block = K if lowest == K.shape[0] else K[:lowest, :lowest]
-    if system.is_scalar:
-        precondition = v_cycle(block)
-    else:
-        precondition = hiptmair_xu(block, system.nodal) if system.nodal else smoothed(block)
-    if block is not K:
-        precondition = smoothed(K, partial(_on_block, precondition, lowest))
+    K, precondition = system.matrix, multilevel(system)
 
     def solve(b: Array, scale: float = 0.0) -> Result:
         return conjugate_gradients(K, b, precondition, scale, tolerance, max_steps)
@@ -31,58 +23,95 @@ def multigrid_cg(system: System, tolerance: float, max_steps: int) -> Solve:
     return solve
 
 
-def v_cycle(laplacian: Sparse) -> Preconditioner:
-    """One multigrid cycle for a matrix like K_0, which may have the constants as its kernel."""
-    import pyamg
-
-    if not laplacian.shape[0]:
-        return np.copy
-    A = _for_pyamg(_grounded(laplacian))
-    hierarchy = pyamg.ruge_stuben_solver(
-        A,
-        strength=("classical", {"theta": 0.25, "norm": "min"}),
-        max_coarse=300,
-        coarse_solver="splu",
-    )
-    return lambda r: np.asarray(hierarchy.solve(r, maxiter=1, tol=0))
+def multilevel(system: System) -> Preconditioner:
+    """The preconditioner for Whitney's forms, with sweeps over those of a higher order round it."""
+    K, lowest = system.matrix, system.lowest
+    block = K if lowest == K.shape[0] else K[:lowest, :lowest]
+    precondition = v_cycle(block) if system.is_scalar else hiptmair_xu(block, system.nodal)
+    if block is K:
+        return precondition
+    return smoothed(K, lambda r: np.pad(precondition(r[:lowest]), (0, len(r) - lowest)))
 
 
 def hiptmair_xu(K: Sparse, nodal: tuple[Sparse, ...]) -> Preconditioner:
-    """Gauss–Seidel sweeps round a correction by nodal vector fields.
+    """Gauss–Seidel sweeps round a correction by nodal vector fields, one component at a time.
 
     This is the method of Hiptmair and Xu (Nodal auxiliary space preconditioning in H(curl) and
-    H(div) spaces). K has no mass term, so exact forms need no correction. The sum of ΠᵀKΠ over
-    the components is a Laplacian with the material in it, and one hierarchy serves them all.
+    H(div) spaces). K has no mass term, so exact forms need no correction. Each ΠᵀKΠ holds the
+    material and the essential conditions, but misses the derivatives along its own component. A
+    little of their sum, which is a whole Laplacian, puts those back.
     """
-    first, *others = (Π.T.tocsr() @ (K @ Π) for Π in nodal)
-    cycle = v_cycle(sum(others, first) / len(others))
-    return smoothed(K, lambda r: np.asarray(sum(Π @ cycle(Π.T @ r) for Π in nodal)))
+    parts = [Π.T.tocsr() @ (K @ Π) for Π in nodal]
+    cycles = [v_cycle(A + 0.02 * sum(parts[1:], parts[0])) for A in parts]
+
+    def correct(r: Array) -> Array:
+        corrections = (Π @ cycle(Π.T @ r) for Π, cycle in zip(nodal, cycles, strict=True))
+        return sum(corrections, np.zeros(len(r)))
+
+    return smoothed(K, correct)
 
 
-def smoothed(K: Sparse, correct: Preconditioner = np.zeros_like) -> Preconditioner:
-    """A correction between a forward and a backward Gauss–Seidel sweep."""
+def v_cycle(laplacian: Sparse) -> Preconditioner:
+    """One multigrid cycle for a matrix like K_0, which may have the constants as its kernel."""
+    return _cycle(grounded(laplacian, laplacian.shape[0])) if laplacian.shape[0] else np.copy
+
+
+def _cycle(A: Sparse) -> Preconditioner:
+    from scipy.sparse.linalg import splu
+
+    if A.shape[0] <= _COARSEST:
+        return splu(sparse.csc_array(A)).solve
+    P, coarse = coarsened(A)
+    if not 0 < coarse.shape[0] < A.shape[0]:  # no strong couplings are left, so sweeps suffice
+        return smoothed(A, np.zeros_like)
+    cycle = _cycle(coarse)
+    return smoothed(A, lambda r: P @ cycle(P.T @ r), ("symmetric", "symmetric"))
+
+
+def coarsened(A: Sparse) -> tuple[Sparse, Sparse]:
+    """An interpolation P from fewer nodes, by Ruge and Stüben's method, and PᵀAP.
+
+    On a graph with hubs, or with no geometry behind it, PᵀAP would fill up. There each node takes
+    the value of just one coarse node, which cannot add entries.
+    """
+    from pyamg.classical.interpolate import classical_interpolation
+    from pyamg.classical.split import RS
+    from pyamg.strength import classical_strength_of_connection
+
+    A = _for_pyamg(A)
+    strong = classical_strength_of_connection(A, theta=0.25, norm="min")
+    P = sparse.csr_array(classical_interpolation(A, strong, RS(strong)))
+    counts = np.diff(P.indptr).astype(float)
+    products = np.repeat(counts, np.diff(A.indptr)) @ counts[A.indices]
+    if products <= 100 * A.nnz and (coarse := P.T.tocsr() @ (A @ P)).nnz <= 1.5 * A.nnz:
+        return P, coarse
+    P = table_matrix(abs(P).argmax(axis=1)[:, None], counts[:, None].clip(max=1), P.shape[1])
+    return P, P.T.tocsr() @ (A @ P)
+
+
+def smoothed(
+    K: Sparse, correct: Preconditioner, sweeps: tuple[str, str] = ("forward", "backward")
+) -> Preconditioner:
+    """A correction between two Gauss–Seidel sweeps."""
     from pyamg.relaxation.relaxation import gauss_seidel
 
     K = _for_pyamg(K)
 
     def precondition(r: Array) -> Array:
         x = np.zeros(len(r))
-        gauss_seidel(K, x, r, sweep="forward")
+        gauss_seidel(K, x, r, sweep=sweeps[0])
         x += correct(r - K @ x)
-        gauss_seidel(K, x, r, sweep="backward")
+        gauss_seidel(K, x, r, sweep=sweeps[1])
         return x
 
     return precondition
 
 
-def _on_block(precondition: Preconditioner, size: int, r: Array) -> Array:
-    return np.pad(precondition(r[:size]), (0, len(r) - size))
-
-
-def _grounded(A: Sparse) -> Sparse:
-    """A made definite, by tying one node to the ground in each part that floats."""
-    part, diagonal = components(A), A.diagonal()
-    floats = np.bincount(part, A.sum(axis=1)) <= 1e-13 * np.bincount(part, diagonal)
+def grounded(A: Sparse, nodes: int) -> Sparse:
+    """A made definite, by tying one of its first `nodes` to the ground in each part that floats."""
+    block = A if nodes == A.shape[0] else A[:nodes, :nodes]
+    part, diagonal = components(block), block.diagonal()
+    floats = np.bincount(part, block.sum(axis=1)) <= 1e-13 * np.bincount(part, diagonal)
     by_stiffness = np.argsort(-diagonal)
     roots = by_stiffness[np.unique(part[by_stiffness], return_index=True)[1]][floats]
     ties = np.where(diagonal[roots] > 0, diagonal[roots], 1)
@@ -90,7 +119,6 @@ def _grounded(A: Sparse) -> Sparse:
 
 
 def _for_pyamg(A: Sparse) -> Sparse:
-    A = sparse.csr_array(A)
     A.sum_duplicates()
     A.indices, A.indptr = sparse.safely_cast_index_arrays(A, np.int32, "pyamg")
     return A

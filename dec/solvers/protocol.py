@@ -13,13 +13,14 @@ class System:
     The first `lowest` unknowns are those of Whitney's forms, and any others belong to a higher
     order. `is_scalar` says that the first block is a Laplacian on vertices. Otherwise, on a mesh,
     `nodal` has a matrix for each component of a field, which takes that component's values at the
-    vertices to the unknowns of the block.
+    vertices to the unknowns of the block. `dim` is the mesh's dimension, if there is a mesh.
     """
 
     matrix: Sparse
     lowest: int
     is_scalar: bool
-    nodal: tuple[Sparse, ...]
+    nodal: tuple[Sparse, ...] = ()
+    dim: int | None = None
 
 
 class Result(NamedTuple):
@@ -35,6 +36,8 @@ class Solve(Protocol):
     The residual is an estimate of the error of x in the energy norm. It is taken relative to
     `scale` or to the energy norm of x, whichever is greater. A solve that falls short returns its
     best x, and the caller decides from the history whether to go on or to raise `SolverError`.
+
+    If it has an attribute `method`, reports give that in place of the plugin's name.
     """
 
     def __call__(self, b: Array, scale: float = 0.0) -> Result: ...

@@ -59,6 +59,11 @@ class Projection:
         solve: Solve = solver(system, tolerance or AIM, self.settings.max_steps)
         return solve
 
+    @property
+    def solver(self) -> str:
+        """The method that has run, or the plugin's name if none has."""
+        return str(getattr(vars(self).get("_solve"), "method", self.settings.solver))
+
     def __call__(self, ω: Array, load: Array | None = None, floor: float = 0.0) -> Array:
         """The corrected values. The tolerance is relative to their norm, or to `floor`."""
         return self.solve(ω, load, floor)[0]
@@ -77,14 +82,14 @@ class Projection:
                 self.residual = 0.0
                 return ω, x
             change, residuals = self._solve(b, max(np.sqrt(abs(ω @ Mω)), floor))
-            history += residuals
+            history, self.steps = history + residuals, self.steps + len(residuals) - 1
             has_stalled = not rounds_left or residuals[0] > self.residual / 2
             self.residual = residuals[0]
             if self.residual <= (accepted if has_stalled else aim):
                 self.tolerance = max(self.tolerance, self.residual)
                 return ω, x
             x[self._unknowns] += change
-            ω, self.steps = ω + self._d @ change, self.steps + len(residuals) - 1
+            ω = ω + self._d @ change
             if len(residuals) > self.settings.max_steps and not residuals[-1] <= aim:
                 raise self._failure(min(residuals), history, "Raise max_steps or the tolerance")
         raise self._failure(self.residual, history, "Rounding holds it there. Raise the tolerance")

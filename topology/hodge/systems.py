@@ -30,11 +30,11 @@ def unknowns(space: CochainComplex, k: int) -> Array:
 def system(space: CochainComplex, k: int, K: Sparse) -> System:
     """K_k with its structure."""
     if not isinstance(space, DeRham):
-        return System(K, K.shape[0], is_graph(space.d(k)), ())
+        return System(K, K.shape[0], is_graph(space.d(k)))
     mesh, whitney = space.mesh, space.mesh.pair(space.essential)
     nodal = nodal_interpolations(mesh, k) if k and mesh.has_coordinates else []
-    rows, columns = whitney.kept(k), whitney.kept(0)
-    return System(K, len(rows), k == 0, tuple(Π[rows][:, columns] for Π in nodal))
+    rows = whitney.kept(k)
+    return System(K, len(rows), k == 0, tuple(Π[rows] for Π in nodal), mesh.dim)
 
 
 def is_graph(d: Sparse) -> bool:

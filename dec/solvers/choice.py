@@ -1,0 +1,67 @@
+"""The solver `auto`: a factorisation where that is cheaper than multigrid, or multigrid fails."""
+
+from functools import cached_property
+
+import numpy as np
+
+from dec import plugins
+from dec.arrays import Array
+from dec.memory import memory_limit
+from dec.solvers.direct import cost, factored
+from dec.solvers.krylov import conjugate_gradients
+from dec.solvers.multigrid import multilevel
+from dec.solvers.protocol import Result, System
+
+_SMALL, _SMALL_IN_2D = 1500, 50_000
+"""Up to so many unknowns, factoring takes no longer than a few solves by multigrid."""
+
+_PATIENCE, _MOST_STEPS = 100, 10_000
+"""The steps before a factorisation is first considered, and the most that one may cost."""
+
+_WORK_OF_A_STEP = 50
+"""So many multiplications in a factorisation take as long as a step does, for each entry of K."""
+
+
+@plugins.register("solver", "auto")
+class Auto:
+    """Starts with `direct` on a small system and with `cg` on a large one.
+
+    It changes to `direct` for good once a solve has spent as much on steps as the factorisation
+    would cost, or has failed, provided that the factors fit in half the memory.
+    """
+
+    def __init__(self, system: System, tolerance: float, max_steps: int) -> None:
+        self._system, self._tolerance, self._max_steps = system, tolerance, max_steps
+        is_small = system.matrix.shape[0] <= (_SMALL_IN_2D if system.dim in (1, 2) else _SMALL)
+        self.method = "direct" if is_small else "cg"
+        self._precondition = factored(system) if is_small else multilevel(system)
+
+    def __call__(self, b: Array, scale: float = 0.0) -> Result:
+        x, history = conjugate_gradients(
+            self._system.matrix,
+            b,
+            self._precondition,
+            scale,
+            self._tolerance,
+            self._max_steps,
+            self._has_paid,
+        )
+        steps = len(history) - 1
+        # A solve that got far and then stopped early has met rounding, which nothing cures.
+        has_failed = steps >= min(self._max_steps, _PATIENCE) or not min(history) < 1e-4
+        is_done = self.method == "direct" or min(history) <= self._tolerance or not has_failed
+        if is_done or self._price > _MOST_STEPS:
+            return Result(x, history)
+        self.method, self._precondition = "direct", factored(self._system)
+        x, more = self(b, scale)
+        return Result(x, history + more[1:])
+
+    def _has_paid(self, steps: int) -> bool:
+        return self.method == "cg" and steps >= _PATIENCE and self._price <= min(steps, _MOST_STEPS)
+
+    @cached_property
+    def _price(self) -> float:
+        """The cost of the factorisation, in steps."""
+        K, limit = self._system.matrix, memory_limit() / 2
+        memory, work = cost(K, limit)
+        return work / (_WORK_OF_A_STEP * max(K.nnz, 1)) if memory <= limit else np.inf
