@@ -12,6 +12,7 @@ from dec.arrays import Array, Sparse, mask_of, table_matrix
 from dec.forms.basis import Basis
 from dec.forms.fields import Field, Piece
 from dec.forms.quadrature import rule_degree, sampled
+from dec.mesh.geometry import multivectors
 from dec.mesh.mesh import Mesh
 
 Part: TypeAlias = tuple[Array, Array]
@@ -77,8 +78,11 @@ def _fit(basis: Basis, piece: Piece, among: Array, m: int, faces: Array, values:
         np.add.at(values, numbers[:, own].ravel(), (shares[at, None] * found).ravel())
 
 
-def nodal_interpolations(mesh: Mesh, k: int) -> list[Sparse]:
-    """For each basis form dx_I, the matrix from φ's vertex values to the interpolant of φ dx_I."""
-    K = mesh.complex
-    vertices = K.vertices(k)
-    return [table_matrix(vertices, x[:, None] / (k + 1), K.size(0)) for x in mesh.multivectors(k).T]
+def nodal_interpolations(mesh: Mesh, k: int, x: Array | None = None) -> list[Sparse]:
+    """For each basis form dx_I, the matrix from φ's vertex values to the interpolant of φ dx_I.
+
+    The x_i are the coordinates, or any functions whose values at the vertices are columns of `x`.
+    """
+    vertices, size = mesh.complex.vertices(k), mesh.complex.size(0)
+    integrals = mesh.multivectors(k) if x is None else multivectors(x[vertices])
+    return [table_matrix(vertices, dx[:, None] / (k + 1), size) for dx in integrals.T]

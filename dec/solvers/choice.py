@@ -12,7 +12,7 @@ from dec.solvers.krylov import conjugate_gradients
 from dec.solvers.multigrid import multilevel
 from dec.solvers.protocol import Result, System
 
-_SMALL, _SMALL_IN_2D = 1500, 50_000
+_SMALL, _SMALL_IN_2D = 1500, 20_000
 """Up to so many unknowns, factoring takes no longer than a few solves by multigrid."""
 
 _PATIENCE, _MOST_STEPS = 100, 10_000
@@ -33,6 +33,9 @@ class Auto:
     def __init__(self, system: System, tolerance: float, max_steps: int) -> None:
         self._system, self._tolerance, self._max_steps = system, tolerance, max_steps
         is_small = system.matrix.shape[0] <= (_SMALL_IN_2D if system.dim in (1, 2) else _SMALL)
+        # Finding the price takes an ordering, which is slow on a graph with hubs.
+        entries = np.diff(system.matrix.indptr).astype(float)
+        self._patience = max(_PATIENCE, entries @ entries / (10 * entries.sum() or 1))
         self.method = "direct" if is_small else "cg"
         self._precondition = factored(system) if is_small else multilevel(system)
 
@@ -48,7 +51,7 @@ class Auto:
         )
         steps = len(history) - 1
         # A solve that got far and then stopped early has met rounding, which nothing cures.
-        has_failed = steps >= min(self._max_steps, _PATIENCE) or not min(history) < 1e-4
+        has_failed = steps >= min(self._max_steps, self._patience) or not min(history) < 1e-4
         is_done = self.method == "direct" or min(history) <= self._tolerance or not has_failed
         if is_done or self._price > _MOST_STEPS:
             return Result(x, history)
@@ -57,7 +60,11 @@ class Auto:
         return Result(x, history + more[1:])
 
     def _has_paid(self, steps: int) -> bool:
-        return self.method == "cg" and steps >= _PATIENCE and self._price <= min(steps, _MOST_STEPS)
+        return (
+            self.method == "cg"
+            and self._patience <= steps
+            and self._price <= min(steps, _MOST_STEPS)
+        )
 
     @cached_property
     def _price(self) -> float:

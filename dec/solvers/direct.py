@@ -60,7 +60,7 @@ def factored(system: System) -> Preconditioner:
         factors = splu(sparse.csc_array(S), **_SYMMETRIC)
     except (RuntimeError, MemoryError) as error:
         raise SolverError(
-            f"a system with {len(scale):,} unknowns cannot be factored ({error or 'no memory'}). "
+            f"a system with {len(scale):,} unknowns cannot be factored ({error!r}). "
             "Use the solver 'cg'."
         ) from None
 

@@ -4,12 +4,12 @@ import numpy as np
 from scipy import sparse
 
 from dec import plugins
-from dec.arrays import Array, Sparse, table_matrix
+from dec.arrays import Array, Sparse, ratio, table_matrix
 from dec.graphs import components
 from dec.solvers.krylov import Preconditioner, conjugate_gradients
 from dec.solvers.protocol import Result, Solve, System
 
-_COARSEST = 300
+_COARSEST = 150
 
 
 @plugins.register("solver", "cg")
@@ -57,10 +57,11 @@ def v_cycle(laplacian: Sparse) -> Preconditioner:
 
 
 def _cycle(A: Sparse) -> Preconditioner:
-    from scipy.sparse.linalg import splu
-
     if A.shape[0] <= _COARSEST:
-        return splu(sparse.csc_array(A)).solve
+        # Grounding leaves a kernel where there are more nodal values than free edges.
+        scale = np.outer(*[ratio(np.ones(1), np.sqrt(abs(A.diagonal())))] * 2)
+        inverse = scale * np.linalg.pinv(scale * A.toarray(), rtol=1e-14, hermitian=True)
+        return lambda r: np.asarray(inverse @ r)
     P, coarse = coarsened(A)
     if not 0 < coarse.shape[0] < A.shape[0]:  # no strong couplings are left, so sweeps suffice
         return smoothed(A, np.zeros_like)
@@ -80,7 +81,9 @@ def coarsened(A: Sparse) -> tuple[Sparse, Sparse]:
 
     A = _for_pyamg(A)
     strong = classical_strength_of_connection(A, theta=0.25, norm="min")
-    P = sparse.csr_array(classical_interpolation(A, strong, RS(strong)))
+    # The second pass copes with erratic weights, and is cheap only where nodes have few neighbours.
+    is_coarse = RS(strong, second_pass=A.nnz < 8 * A.shape[0])
+    P = sparse.csr_array(classical_interpolation(A, strong, is_coarse))
     counts = np.diff(P.indptr).astype(float)
     products = np.repeat(counts, np.diff(A.indptr)) @ counts[A.indices]
     if products <= 100 * A.nnz and (coarse := P.T.tocsr() @ (A @ P)).nnz <= 1.5 * A.nnz:

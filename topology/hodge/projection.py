@@ -8,14 +8,15 @@ import numpy as np
 from dec import CochainComplex, DataError, DeRham, SolverError, plugins
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse, is_number
+from dec.errors import counted
 from dec.forms.fields import FieldLike
-from dec.solvers import Solve
+from dec.solvers import Solve, Solver
 from topology.hodge import systems
 
 AIM, ACCEPTED = 1e-10, 1e-6
 """The default tolerance, and how far it yields where rounding keeps the residual above it."""
 
-_ROUNDS = 5
+_ROUNDS, _ROUNDING = 6, 1e-15
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Projection:
 
     Arrays cover all basis forms of a space, and x and v vanish on the essential ones. With no
     load, this removes the exact part of ω. The set-up is done once; `steps` counts the solver's
-    steps, and `residual` is the last one.
+    steps in all solves, and `residual` is the last one.
     """
 
     def __init__(self, space: CochainComplex, k: int, mass: Sparse, settings: Settings) -> None:
@@ -48,21 +49,30 @@ class Projection:
         self.pair: Pair = systems.pair_of(space)
         self._unknowns = systems.unknowns(space, k - 1)
         self._d = self.pair.whole.d(k - 1)[:, self._unknowns].astype(float)
+        self._is_top = isinstance(space, DeRham) and k == space.dim
+        self._plugin: Solver = plugins.get("solver", settings.solver)
         self.tolerance, self.steps, self.residual = settings.tolerance or AIM, 0, 0.0
 
     @cached_property
     def _solve(self) -> Solve:
-        if isinstance(self.space, DeRham) and self.k == self.space.dim:
+        if isinstance(self.space, DeRham) and self._is_top:
             return systems.by_sweeps(self.space, self.mass)
         system = systems.system(self.space, self.k - 1, self._d.T.tocsr() @ (self.mass @ self._d))
-        solver, tolerance = plugins.get("solver", self.settings.solver), self.settings.tolerance
-        solve: Solve = solver(system, tolerance or AIM, self.settings.max_steps)
-        return solve
+        return self._plugin(system, self.settings.tolerance or AIM, self.settings.max_steps)
+
+    def serves(self, mass: Sparse, settings: Settings) -> bool:
+        """Whether the set-up is still right. A weight or a plugin may have changed in place."""
+        if settings != self.settings or plugins.get("solver", settings.solver) is not self._plugin:
+            return False
+        return mass is self.mass or np.array_equal(mass.data, self.mass.data)
 
     @property
     def solver(self) -> str:
         """The method that has run, or the plugin's name if none has."""
-        return str(getattr(vars(self).get("_solve"), "method", self.settings.solver))
+        solve = vars(self).get("_solve")
+        if solve and self._is_top:
+            return "sweeps"
+        return str(getattr(solve, "method", self.settings.solver))
 
     def __call__(self, ω: Array, load: Array | None = None, floor: float = 0.0) -> Array:
         """The corrected values. The tolerance is relative to their norm, or to `floor`."""
@@ -75,13 +85,15 @@ class Projection:
         aim, accepted = self.settings.tolerance or AIM, self.settings.tolerance or ACCEPTED
         # A lift along a tree is rough, and has far more energy than the answer. So the solve is
         # repeated until the residual, formed anew, is small beside the corrected form itself.
-        history, self.residual = list[float](), np.inf
+        history, self.residual, start = list[float](), np.inf, self.steps
         for rounds_left in reversed(range(_ROUNDS)):
             Mω = self.mass @ ω
             if not (b := given - self._d.T @ Mω).any():
                 self.residual = 0.0
                 return ω, x
-            change, residuals = self._solve(b, max(np.sqrt(abs(ω @ Mω)), floor))
+            size = float(np.sqrt(abs(ω @ Mω)))
+            floor = max(floor, _ROUNDING * size)  # or an exact ω would shrink without end
+            change, residuals = self._solve(b, max(size, floor))
             history, self.steps = history + residuals, self.steps + len(residuals) - 1
             has_stalled = not rounds_left or residuals[0] > self.residual / 2
             self.residual = residuals[0]
@@ -90,25 +102,35 @@ class Projection:
                 return ω, x
             x[self._unknowns] += change
             ω = ω + self._d @ change
-            if len(residuals) > self.settings.max_steps and not residuals[-1] <= aim:
-                raise self._failure(min(residuals), history, "Raise max_steps or the tolerance")
-        raise self._failure(self.residual, history, "Rounding holds it there. Raise the tolerance")
+            if len(residuals) > self.settings.max_steps and not min(residuals) <= aim:
+                remedy = "Raise max_steps or the tolerance, or try the solver 'direct'"
+                raise self._failure(min(residuals), self.steps - start, history, remedy)
+        remedy = "Rounding holds it there. Raise the tolerance"
+        if (self.mass.diagonal() < 0).any():
+            remedy = "The metric has negative weights. Use the Galerkin one or the solver 'direct'"
+        raise self._failure(self.residual, self.steps - start, history, remedy)
 
-    def _failure(self, residual: float, history: list[float], remedy: str) -> SolverError:
+    def _failure(
+        self, residual: float, steps: int, history: list[float], remedy: str
+    ) -> SolverError:
         return SolverError(
-            f"the solver did not converge: after {self.steps} steps the relative residual is "
-            f"{residual:.1e}, and the tolerance is {self.settings.tolerance or AIM:.1e}. {remedy}, "
-            "or look for very thin cells (`dec info` gives their quality) and extreme materials.",
+            f"the solver {self.solver!r} did not converge: after {counted(steps, 'step')} the "
+            f"relative residual is {residual:.1e}, and the tolerance is "
+            f"{self.settings.tolerance or AIM:.1e}. {remedy}, or look for very thin cells "
+            "(`dec info` gives their quality) and extreme materials.",
             history,
         )
 
 
 def projection(V: DeRham, k: int, weight: FieldLike, settings: Settings) -> Projection:
-    """The projection of a space's k-forms. The space keeps it, and that of the last weight."""
-    key = "projection", k, weight is None, settings
+    """The projection of a space's k-forms.
+
+    The space keeps the last one with a weight and the last one without, so a sweep over materials
+    or tolerances takes no more memory than one solve.
+    """
+    key = "projection", k, weight is None
     mass = V.unconstrained._mass(k) if weight is None else V.unconstrained.mass(k, weight)
     kept: Projection | None = V.setups.get(key)
-    # A weight may be a dict or an array that has changed since, so the matrices are compared.
-    if kept is None or not (kept.mass is mass or np.array_equal(kept.mass.data, mass.data)):
+    if kept is None or not kept.serves(mass, settings):
         kept = V.setups[key] = Projection(V, k, mass, settings)
     return kept

@@ -78,7 +78,7 @@ class Splitting:
 
 def splitting(V: DeRham, k: int, weight: FieldLike, settings: Settings) -> Splitting:
     """The splitting of a space's k-forms. The space keeps it for the next call."""
-    project, key = projection(V, k, weight, settings), ("splitting", k, weight is None, settings)
+    project, key = projection(V, k, weight, settings), ("splitting", k, weight is None)
     kept: Splitting | None = V.setups.get(key)
     if kept is None or kept.project is not project:
         kept = V.setups[key] = Splitting(V, project)

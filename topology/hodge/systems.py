@@ -3,12 +3,14 @@
 import numpy as np
 from scipy import sparse
 
-from dec import CochainComplex, DeRham
+from dec import CochainComplex, DeRham, Mesh
 from dec.algebra.chains import stack
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse
 from dec.forms.interpolation import nodal_interpolations
 from dec.solvers import Result, Solve, System
+from dec.solvers.krylov import conjugate_gradients
+from dec.solvers.multigrid import v_cycle
 from topology.spaces import homology
 
 
@@ -31,10 +33,27 @@ def system(space: CochainComplex, k: int, K: Sparse) -> System:
     """K_k with its structure."""
     if not isinstance(space, DeRham):
         return System(K, K.shape[0], is_graph(space.d(k)))
-    mesh, whitney = space.mesh, space.mesh.pair(space.essential)
-    nodal = nodal_interpolations(mesh, k) if k and mesh.has_coordinates else []
-    rows = whitney.kept(k)
-    return System(K, len(rows), k == 0, tuple(Π[rows] for Π in nodal), mesh.dim)
+    mesh, rows = space.mesh, space.mesh.pair(space.essential).kept(k)
+    if k == 0:
+        return System(K, len(rows), True, (), mesh.dim)
+    nodal = nodal_interpolations(mesh, k, None if mesh.has_coordinates else _slow_modes(mesh))
+    return System(K, len(rows), False, tuple(Π[rows] for Π in nodal), mesh.dim)
+
+
+def _slow_modes(mesh: Mesh) -> Array:
+    """Smooth functions on the vertices, which stand in for coordinates where there are none.
+
+    They are random ones, smoothed by the inverse of the graph's Laplacian. There are a few more
+    than the dimension, so that their gradients span nearly every cell's tangent space.
+    """
+    d, size = mesh.complex.d(0).astype(float), mesh.complex.size(0)
+    A = sparse.csr_array(d.T @ d + size ** (-2 / mesh.dim) * sparse.eye_array(size))
+    cycle, modes = v_cycle(A), np.random.default_rng(0).normal(size=(mesh.dim + 2, size))
+    for _ in range(3):
+        modes = np.array(
+            [conjugate_gradients(A, x - x.mean(), cycle, 0, 1e-3, 20).x for x in modes]
+        )
+    return np.asarray(np.linalg.qr(modes.T)[0])
 
 
 def is_graph(d: Sparse) -> bool:
