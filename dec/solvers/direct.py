@@ -46,15 +46,15 @@ def direct(system: System, tolerance: float, max_steps: int) -> Solve:
 def factored(system: System) -> Preconditioner:
     """Very nearly an inverse of K on its range. It needs no knowledge of the kernel.
 
-    With K scaled to a unit diagonal, S = K + ε is regular. S⁻¹ would magnify by 1/ε whatever
-    rounding has left outside the range, and S⁻¹ K S⁻¹ = S⁻¹ - ε S⁻² does not. Where the kernel is
-    the constants, grounding removes it, and the second term is not needed.
+    With K scaled to a unit diagonal, S = K + ε is regular. But S⁻¹ magnifies by 1/ε whatever
+    lies outside the range. The filter S⁻¹K = 1 - εS⁻¹ keeps the range, and shrinks the kernel by
+    rounding over ε, so three passes undo that. A kernel of constants is simply grounded.
     """
     from scipy.sparse.linalg import splu
 
     K = grounded(system.matrix, system.lowest) if system.is_scalar else system.matrix
     scale = np.where(K.diagonal() != 0, abs(K.diagonal()), np.inf) ** -0.5
-    shift = _SHIFT / 100 if system.is_scalar else _SHIFT
+    shift, passes = (_SHIFT / 100, 0) if system.is_scalar else (_SHIFT, 3)
     S = K * scale * scale[:, None] + shift * sparse.eye_array(len(scale))
     try:
         factors = splu(sparse.csc_array(S), **_SYMMETRIC)
@@ -66,7 +66,9 @@ def factored(system: System) -> Preconditioner:
 
     def precondition(r: Array) -> Array:
         x = factors.solve(scale * r)
-        return np.asarray(scale * (x if system.is_scalar else x - shift * factors.solve(x)))
+        for _ in range(passes):
+            x -= shift * factors.solve(x)
+        return np.asarray(scale * x)
 
     return precondition
 

@@ -12,6 +12,7 @@ import topology
 from schemes import hodge_dirac
 from tests import shapes, strategies
 from tests.dec.mesh.geometries import by_lengths, pairs_under
+from topology.hodge import systems
 from topology.hodge.projection import Projection, Settings, projection
 
 
@@ -144,6 +145,18 @@ def test_data_of_one_kind_does_not_make_the_cascade_drift(solver, unit):
         u, p = hodge_dirac.solve(V, [None, f, None, None], solver=solver)
         for found, wanted in (u[0].d(), exact), (u[2].codifferential(), coexact), (p[1], h):
             assert (found - wanted if wanted is f else found).norm() < 1e-8 * f.norm()
+
+
+@pytest.mark.parametrize("solver", ["cg", "direct"])
+@pytest.mark.parametrize("defect", [1e-10, 1e-7])
+def test_a_load_that_is_slightly_inconsistent_is_not_magnified(solver, defect):
+    V = dec.DeRham(cored(6, 6, 6))
+    u, K = V.interpolate(1, ["y^2", "z", "x*z"]), V.stiffness(1)
+    b, wrong = K @ u.values, V.d(0) @ np.random.default_rng(0).normal(size=V.size(0))
+    solve = dec.plugins.get("solver", solver)(systems.system(V, 1, K), 1e-12, 1000)
+    x, history = solve(b + defect * np.linalg.norm(b) / np.linalg.norm(wrong) * wrong)
+    assert max(min(history), (V.form(1, x) - u).d().norm() / u.d().norm()) < 30 * defect
+    assert abs(x).max() < 100 * abs(u.values).max()
 
 
 @pytest.mark.parametrize("solver", ["cg", "direct"])
