@@ -48,13 +48,13 @@ def factored(system: System) -> Preconditioner:
 
     With K scaled to a unit diagonal, S = K + ε is regular. But S⁻¹ magnifies by 1/ε whatever
     lies outside the range. The filter S⁻¹K = 1 - εS⁻¹ keeps the range, and shrinks the kernel by
-    rounding over ε, so three passes undo that. A kernel of constants is simply grounded.
+    rounding over ε, so four passes undo that. A kernel of constants is simply grounded.
     """
     from scipy.sparse.linalg import splu
 
     K = grounded(system.matrix, system.lowest) if system.is_scalar else system.matrix
     scale = np.where(K.diagonal() != 0, abs(K.diagonal()), np.inf) ** -0.5
-    shift, passes = (_SHIFT / 100, 0) if system.is_scalar else (_SHIFT, 3)
+    shift, passes = (_SHIFT / 100, 0) if system.is_scalar else (_SHIFT, 4)
     S = K * scale * scale[:, None] + shift * sparse.eye_array(len(scale))
     try:
         factors = splu(sparse.csc_array(S), **_SYMMETRIC)

@@ -86,9 +86,11 @@ def coarsened(A: Sparse) -> tuple[Sparse, Sparse]:
     P = sparse.csr_array(classical_interpolation(A, strong, is_coarse))
     counts = np.diff(P.indptr).astype(float)
     products = np.repeat(counts, np.diff(A.indptr)) @ counts[A.indices]
-    if products <= 100 * A.nnz and (coarse := P.T.tocsr() @ (A @ P)).nnz <= 1.5 * A.nnz:
+    most = max(1.5 * A.nnz, 80 * P.shape[1])  # on a mesh in 3D, coarse rows have some 50 entries
+    if products <= 100 * A.nnz and (coarse := P.T.tocsr() @ (A @ P)).nnz <= most:
         return P, coarse
-    P = table_matrix(abs(P).argmax(axis=1)[:, None], counts[:, None].clip(max=1), P.shape[1])
+    strongest = np.reshape(abs(P).argmax(axis=1), (-1, 1))
+    P = table_matrix(strongest, counts[:, None].clip(max=1), P.shape[1])
     return P, P.T.tocsr() @ (A @ P)
 
 

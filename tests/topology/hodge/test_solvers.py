@@ -55,6 +55,10 @@ def test_steps_stay_flat_under_refinement_and_jumps(k, essential):
         assert steps(fine, k, {"core": jump, "air": 1}) <= 30
 
 
+def test_a_regular_grid_is_not_taken_for_a_graph_that_fills_up():
+    assert steps(dec.DeRham(cored(12, 12, 12)), 0) <= 7
+
+
 def test_steps_on_a_gmsh_mesh_with_iron():
     mesh = dec.read(Path(__file__).parents[3] / "docs/examples/coil.msh")
     V = dec.DeRham(mesh, essential=True)
