@@ -52,6 +52,10 @@ class Discretisation:
         weight = material if self.space.conforming == "curl" else inverse(material)
         return projection(self.space, self.degree, weight, self.settings)
 
+    def gauge(self, fixed: Array) -> None:
+        """Seek the correction among the potentials that vanish on some basis forms."""
+        self.project = Projection(self.space, self.degree, self.project.mass, self.settings, fixed)
+
     @cached_property
     def load(self) -> Array:
         """The right-hand side of the weak half."""
@@ -72,7 +76,11 @@ class Discretisation:
         missed = abs(d @ ω - source).max() / ((abs(d) @ abs(ω)).max() or 1)
         residuals = {V.conforming: float(missed), self.weak.equation.name: project.residual}
         periods = self.holes.measure(ω, project)
-        solver = {"name": self.settings.solver, "tolerance": project.tolerance}
+        solver = {
+            "name": project.solver,
+            "unknowns": len(project.unknowns),
+            "tolerance": project.tolerance,
+        }
         details = {
             "residuals": residuals,
             "defects": {name: part.defect for name, part in self.data.items()},

@@ -6,9 +6,10 @@ solving the curl-div system.
 
 from collections.abc import Sequence
 
-from dec import DataError, plugins
+import numpy as np
+
+from dec import plugins
 from schemes.alonso_valli.bases import cotree, curl_free_basis, divergence_free_basis
-from schemes.alonso_valli.reduced import Reduced
 from schemes.alonso_valli.sources import lifted, source_field
 from schemes.discretisation import Discretisation
 from schemes.potentials import METHODS, require_choice
@@ -38,7 +39,7 @@ def alonso_valli(
     u × n given are an essential condition. `method` is that of `potential`, for (28) in 3D.
 
     With `gauge="tree"` the correction solves the positive definite system (22) or (33) on a
-    co-tree, by a direct solver. By default it is sought among all potentials: the field is the
+    co-tree. By default it is sought among all potentials: the field is the
     same, and the system far better conditioned.
 
     `tolerance` bounds the solver's estimate of the relative error in the energy norm. By default
@@ -46,13 +47,10 @@ def alonso_valli(
     """
     require_choice("method", method, METHODS)
     require_choice("gauge", gauge, ["none", "tree"])
-    if gauge == "tree" and solver != "auto":
-        raise DataError(
-            f'with gauge="tree" the system is factored, so the solver {solver!r} has no part. '
-            "Leave out one of the two."
-        )
     conforming, settings = problem.cycles.first.name, Settings(solver, tolerance, max_steps)
-    kind = Reduced if gauge == "tree" else Discretisation
-    discrete = kind(problem, conforming, order, family, settings)
+    discrete = Discretisation(problem, conforming, order, family, settings)
+    if gauge == "tree":
+        V, k = discrete.space, discrete.degree - 1
+        discrete.gauge(np.delete(V.pair.kept(k), cotree(V, k)))
     ω = lifted(discrete) if method == "biot-savart" else discrete.swept()
-    return discrete.solution(discrete.corrected(ω))
+    return discrete.solution(discrete.corrected(ω), gauge=gauge)

@@ -10,7 +10,7 @@ from schemes.discretisation import Discretisation
 from schemes.potentials import lift
 from schemes.problem import CurlDiv
 from schemes.rapetti_dubois_bossavit.fluxes import carrying
-from schemes.rapetti_dubois_bossavit.gauge import Gauged, as_tree
+from schemes.rapetti_dubois_bossavit.gauge import as_tree, null_forms
 from schemes.rapetti_dubois_bossavit.lifting import lifted
 from schemes.solution import Solution
 from topology.hodge.projection import Settings
@@ -35,10 +35,9 @@ def rapetti_dubois_bossavit(
     remainder carries what no curl can: a divergence, and net fluxes through closed surfaces. In the
     paper's problem it is zero.
 
-    With `gauge="tree"` A vanishes on the tree, as in the paper. The matrix is then ill-conditioned,
-    so the solver "auto" factors it if it is small. By default all interior edges are unknowns,
-    which gives the same field in far fewer steps. `tree` is a `SpanningTree`, or the seed of a
-    random one.
+    With `gauge="tree"` A vanishes on the tree, as in the paper. The matrix is then ill-conditioned.
+    By default all interior edges are unknowns, which gives the same field in far fewer steps.
+    `tree` is a `SpanningTree`, or the seed of a random one.
     """
     if gauge not in ("none", "tree"):
         raise DataError(unknown("gauge", gauge, ["none", "tree"]))
@@ -46,7 +45,7 @@ def rapetti_dubois_bossavit(
     V, k, half = discrete.space, discrete.degree, discrete.strong.equation
     curl, tree = V.pair.whole.d(k - 1), as_tree(tree, problem.mesh, half.facets)
     if gauge == "tree":
-        discrete.project = Gauged(discrete.project, tree)
+        discrete.gauge(null_forms(tree))
 
     # The lifting (20).
     A, net = lifted(V, discrete.trace, tree)

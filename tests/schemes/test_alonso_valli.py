@@ -211,14 +211,16 @@ def test_no_data_gives_no_field():
 def test_a_solve_that_does_not_converge_raises():
     problem = CurlDiv(shapes.ring(4), circulations=[1])
     with pytest.raises(dec.SolverError, match=r"after 2 steps.*max_steps") as caught:
-        schemes.solve(problem, max_steps=2)
+        schemes.solve(problem, solver="cg", max_steps=2)
     assert len(caught.value.history) == 3
     with pytest.raises(dec.SolverError, match=r"residual is \d.\de-1\d, .*Rounding"):
-        schemes.solve(problem, tolerance=1e-20)
+        schemes.solve(problem, solver="cg", tolerance=1e-20)
 
 
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6])
 def test_the_tolerance_bounds_the_relative_error(tolerance):
     problem = CurlDiv(shapes.renumbered(shapes.ring(4), 0), circulations=[1])
-    rough, fine = (schemes.solve(problem, tolerance=t).form for t in (tolerance, 1e-12))
+    rough, fine = (
+        schemes.solve(problem, solver="cg", tolerance=t).form for t in (tolerance, 1e-12)
+    )
     assert 1e-3 * tolerance < (rough - fine).norm() / fine.norm() < 3 * tolerance

@@ -42,13 +42,25 @@ class Projection:
     Arrays cover all basis forms of a space, and x and v vanish on the essential ones. With no
     load, this removes the exact part of ω. The set-up is done once; `steps` counts the solver's
     steps in all solves, and `residual` is the last one.
+
+    A `gauge` lists further (k-1)-forms on which x vanishes, such as the edges of a tree. It must
+    leave the same dx within reach.
     """
 
-    def __init__(self, space: CochainComplex, k: int, mass: Sparse, settings: Settings) -> None:
+    def __init__(
+        self,
+        space: CochainComplex,
+        k: int,
+        mass: Sparse,
+        settings: Settings,
+        gauge: Array | None = None,
+    ) -> None:
         self.space, self.k, self.mass, self.settings = space, k, mass, settings
         self.pair: Pair = systems.pair_of(space)
-        self._unknowns = systems.unknowns(space, k - 1)
-        self._d = self.pair.whole.d(k - 1)[:, self._unknowns].astype(float)
+        self.unknowns = systems.unknowns(space, k - 1)
+        if gauge is not None:
+            self.unknowns = np.setdiff1d(self.unknowns, gauge)
+        self._d = self.pair.whole.d(k - 1)[:, self.unknowns].astype(float)
         self._is_top = isinstance(space, DeRham) and k == space.dim
         self._plugin: Solver = plugins.get("solver", settings.solver)
         self.tolerance, self.steps, self.residual = settings.tolerance or AIM, 0, 0.0
@@ -57,7 +69,8 @@ class Projection:
     def _solve(self) -> Solve:
         if isinstance(self.space, DeRham) and self._is_top:
             return systems.by_sweeps(self.space, self.mass)
-        system = systems.system(self.space, self.k - 1, self._d.T.tocsr() @ (self.mass @ self._d))
+        K = self._d.T.tocsr() @ (self.mass @ self._d)
+        system = systems.system(self.space, self.k - 1, K, self.unknowns)
         return self._plugin(system, self.settings.tolerance or AIM, self.settings.max_steps)
 
     def serves(self, mass: Sparse, settings: Settings) -> bool:
@@ -81,7 +94,7 @@ class Projection:
     def solve(self, ω: Array, load: Array | None = None, floor: float = 0.0) -> tuple[Array, Array]:
         """ω + dx, and x."""
         x = np.zeros(self.pair.whole.size(self.k - 1))
-        given = 0.0 if load is None else load[self._unknowns]
+        given = 0.0 if load is None else load[self.unknowns]
         aim, accepted = self.settings.tolerance or AIM, self.settings.tolerance or ACCEPTED
         # A lift along a tree is rough, and has far more energy than the answer. So the solve is
         # repeated until the residual, formed anew, is small beside the corrected form itself.
@@ -100,7 +113,7 @@ class Projection:
             if self.residual <= (accepted if has_stalled else aim):
                 self.tolerance = max(self.tolerance, self.residual)
                 return ω, x
-            x[self._unknowns] += change
+            x[self.unknowns] += change
             ω = ω + self._d @ change
             if len(residuals) > self.settings.max_steps and not min(residuals) <= aim:
                 remedy = "Raise max_steps or the tolerance, or try the solver 'direct'"

@@ -29,13 +29,14 @@ def unknowns(space: CochainComplex, k: int) -> Array:
     return np.flatnonzero(is_unknown)
 
 
-def system(space: CochainComplex, k: int, K: Sparse) -> System:
-    """K_k with its structure."""
+def system(space: CochainComplex, k: int, K: Sparse, forms: Array) -> System:
+    """K_k on the given basis forms, with its structure."""
     if not isinstance(space, DeRham):
         return System(K, K.shape[0], is_graph(space.d(k)))
-    mesh, rows = space.mesh, space.mesh.pair(space.essential).kept(k)
-    if k == 0:
-        return System(K, len(rows), True, (), mesh.dim)
+    mesh, rows = space.mesh, forms[forms < space.mesh.complex.size(k)]
+    # Nodal fields cut off along a tree are no longer smooth, and would not help.
+    if k == 0 or len(rows) < len(mesh.pair(space.essential).kept(k)):
+        return System(K, len(rows), k == 0, (), mesh.dim)
     nodal = nodal_interpolations(mesh, k, None if mesh.has_coordinates else _slow_modes(mesh))
     return System(K, len(rows), False, tuple(Π[rows] for Π in nodal), mesh.dim)
 

@@ -157,7 +157,7 @@ def test_a_load_that_is_slightly_inconsistent_is_not_magnified(solver, defect):
     V = dec.DeRham(cored(6, 6, 6))
     u, K = V.interpolate(1, ["y^2", "z", "x*z"]), V.stiffness(1)
     b, wrong = K @ u.values, V.d(0) @ np.random.default_rng(0).normal(size=V.size(0))
-    solve = dec.plugins.get("solver", solver)(systems.system(V, 1, K), 1e-12, 1000)
+    solve = dec.plugins.get("solver", solver)(systems.system(V, 1, K, systems.unknowns(V, 1)), 1e-12, 1000)
     x, history = solve(b + defect * np.linalg.norm(b) / np.linalg.norm(wrong) * wrong)
     assert max(min(history), (V.form(1, x) - u).d().norm() / u.d().norm()) < 30 * defect
     assert abs(x).max() < 100 * abs(u.values).max()
