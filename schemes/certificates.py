@@ -5,6 +5,7 @@ on opposite parts of the boundary, and so are orthogonal (Prager and Synge). Hen
 lies on the sphere, in the energy norm, that has u_h and b_h / material at the ends of a diameter.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from dec.arrays import Array, frozen
 from dec.forms.fields import Field, Sampled
 from dec.forms.materials import times
 from dec.forms.norms import distance
+from dec.forms.quadrature import HIGHEST
 from schemes.discretisation import Discretisation
 from schemes.equations import Equation
 from schemes.problem import CurlDiv
@@ -89,11 +91,13 @@ def certify(
     if solution is not None:
         error_bound = _norm(problem, [*ends, solution.u], [0.5, 0.5, -1]) + diameter / 2
 
-    driven = [half for half in problem.equations if _drives(half)]
-    if not (any(e.conditions for e in problem.equations) or len(driven) < 2):
-        are_dual &= not len(problem.cycles)  # least energy then fixes neither kind of period
+    curl, div = problem.equations
+    driven = [half for half in (curl, div) if _drives(half)]
+    if len(driven) == 2 and not curl.conditions and not div.conditions:
+        # Least energy then fixes neither kind of period. Tangential patches that touch in a point
+        # leave a voltage free too, though no cycle of the mesh shows it.
+        are_dual &= not len(problem.cycles) and not problem.cycles.pinch
     if not are_dual:  # the field that has u's circulations is what the bounds are for
-        curl, div = problem.equations
         driven = [curl] if div.is_homogeneous else [curl, div]
     if len(driven) < 2:
         # The field has the least energy of all that meet the driven half.
@@ -104,9 +108,10 @@ def certify(
         energy = max(centre - diameter / 2, 0.0) ** 2 / 2, (centre + diameter / 2) ** 2 / 2
 
     oscillation = max(map(_oscillation, problem.equations, (u, b)))
-    is_smooth = not u.u.is_polynomial or not b.u.is_polynomial
-    guarantee = _guarantee(oscillation, are_dual, is_smooth, len(driven) > 1)
-    is_rigorous = oscillation <= _HELD and are_dual and not is_smooth
+    changes = list(_changes(problem, oscillation, are_dual))
+    material_varies = any(piece.degree != 0 for piece in problem.material_field.pieces)
+    is_rigorous = not changes and not material_varies
+    guarantee = _guarantee(changes, material_varies, len(driven) > 1)
     return Certificate(
         error_bound, energy, frozen(indicators), (u, b), oscillation, is_rigorous, guarantee
     )
@@ -164,19 +169,28 @@ def _on_boundary(ω: Sampled, half: Equation) -> float:
     return float(total)
 
 
-def _guarantee(oscillation: float, are_dual: bool, is_smooth: bool, is_mixed: bool) -> str:
-    exceptions = []
+def _changes(problem: CurlDiv, oscillation: float, are_dual: bool) -> Iterator[str]:
+    """How the problem that the bounds hold for differs from the given one."""
+    pieces = [p for half in problem.equations for p in (*half.source.pieces, *half.trace.pieces)]
+    replaced = "the sources and boundary data replaced by their compatible interpolants, which"
     if oscillation > _HELD:
-        exceptions.append(
-            "the sources and boundary data replaced by their compatible interpolants, which differ "
-            f"from them by {oscillation:.1e} of the field (refine, or raise the order)"
+        yield (
+            f"{replaced} differ from them by {oscillation:.1e} of the field (refine, or raise the "
+            "order)"
+        )
+    elif any(piece.degree is None or piece.degree > HIGHEST for piece in pieces):
+        # A narrow peak, or a jump just beside a facet, can lie between all points of a rule.
+        yield (
+            f"{replaced} match them wherever they were sampled (give polynomials by region or "
+            "patch, to be sure of the points between)"
         )
     if not are_dual:
-        exceptions.append(
-            "the conditions on holes replaced by the circulations of the curl-conforming solution"
-        )
-    problem = "with " + ", and with ".join(exceptions) if exceptions else "as it is given"
-    inexact = "the solver's tolerance" + " and the quadrature of the material" * is_smooth
+        yield "the conditions on holes replaced by the circulations of the curl-conforming solution"
+
+
+def _guarantee(changes: list[str], material_varies: bool, is_mixed: bool) -> str:
+    problem = "with " + ", and with ".join(changes) if changes else "as it is given"
+    inexact = "the solver's tolerance" + " and the quadrature of the material" * material_varies
     text = f"The bounds hold on this mesh's domain, up to {inexact}, for the problem {problem}."
     if is_mixed:
         text += (

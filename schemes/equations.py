@@ -1,17 +1,19 @@
 """The two halves of the curl–div problem, which are one equation in two degrees."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from dec import DeRham, Mesh
+from dec import Chain, DeRham, Mesh
 from dec.algebra.pairs import Pair
-from dec.arrays import Array
+from dec.arrays import Array, Sparse
 from dec.forms.fields import Field
 from dec.forms.interpolation import Part, interpolant
-from schemes.conditions import Periods, parse
+from dec.forms.polylines import along
+from schemes.conditions import Condition, Periods, on_basis, parse
 from topology import Homology, homology
 
 
@@ -30,9 +32,18 @@ class Equation:
             "curl": (1, "tangential", "circulations"),
             "div": (self.mesh.dim - 1, "normal", "fluxes"),
         }[name]
-        self.conditions = []
-        if periods is not None:
-            self.conditions = parse(periods, self.period_name, self.mesh, self.degree, self.pair)
+        given = [] if periods is None else _listed(periods)
+        self.conditions = parse(given, self.period_name, self.mesh, self.degree, self.pair)
+        items = given.items() if isinstance(given, Mapping) else given
+        self.polylines = list(map(self._polyline, items, self.conditions))
+        """For each condition, its points if it was given on a polyline, or else None."""
+
+    def _polyline(self, item: Any, condition: Condition) -> Array | None:
+        if condition.cycle is None or isinstance(item[0], str | Chain):
+            return None
+        points = np.array(list(item[0]), float)
+        was_closed = not np.array_equal(self.mesh.path(points).values, condition.cycle.values)
+        return np.vstack([points, points[:1]]) if was_closed else points
 
     @property
     def is_homogeneous(self) -> bool:
@@ -61,6 +72,15 @@ class Half:
         self.equation, self.mesh, self.degree = equation, equation.mesh, equation.degree
         self.space = DeRham(self.mesh, order, family, equation.facets, conforming=equation.name)
 
+    def conditions(self, cycles: Callable[[], Sequence[Chain]]) -> tuple[Sparse, Array]:
+        """The conditions as rows that integrate ω, and their values. Plain ones take `cycles`."""
+        basis, polylines = self.space.basis(self.degree), self.equation.polylines
+        rows, values = on_basis(self.equation.conditions, cycles, basis.size)
+        if self.space.order > 1 and any(points is not None for points in polylines):
+            exact = [rows[[i]] if p is None else along(basis, p) for i, p in enumerate(polylines)]
+            rows = sparse.csr_array(sparse.vstack(exact))
+        return rows, values
+
     @cached_property
     def parts(self) -> tuple[list[Part], list[Part]]:
         """The interpolants of each piece of the source, and of each piece of the trace."""
@@ -85,3 +105,10 @@ class Data(NamedTuple):
     source: Array
     trace: Array
     defect: float
+
+
+def _listed(given: Any) -> Any:
+    """Nested sequences with a list in place of each iterator, so that they can be read twice."""
+    if isinstance(given, tuple):
+        return tuple(map(_listed, given))
+    return list(map(_listed, given)) if isinstance(given, list | Iterator) else given

@@ -1,14 +1,15 @@
 """Curl–div problems whose solution is known, since their data are derived from it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from dec import DataError, DeRham, Mesh
-from dec.arrays import Array
+from dec.arrays import Array, subsets
 from dec.errors import place
 from dec.forms import formulas
+from dec.mesh import geometry
 from dec.mesh.mesh import Facets
 from schemes.problem import CurlDiv
 from topology import homology
@@ -19,7 +20,7 @@ def manufactured(mesh: Mesh, field: Any, material: Any = 1, tangential: Facets =
 
     u × n is given on the `tangential` part of the boundary (True, or patch names), and
     (material u)·n on the rest. The holes get the circulations of u. The material is a scalar or a
-    tensor, written like the field. Neither may jump inside the mesh.
+    tensor, written like the field. Neither may jump inside the mesh, or across a periodic seam.
     """
     from dec import symbolic
     from dec.symbolic.expressions import entries
@@ -46,6 +47,8 @@ def manufactured(mesh: Mesh, field: Any, material: Any = 1, tangential: Facets =
     flux = _times(material, u, X)
     for name, vector in ("the field", u), ("the material", flux):
         _refuse_jumps(mesh, name, vector)
+    if mesh.is_periodic:
+        _refuse_seams(mesh, u, flux)
 
     along = mesh.facets(tangential)
     across = np.setdiff1d(mesh.boundary_facets, along)
@@ -101,7 +104,7 @@ def _refuse_jumps(mesh: Mesh, name: str, vector: list[Any]) -> None:
     steps = (sympy.Piecewise, sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling, sympy.Mod)
     if not any(f.has(*steps, sympy.atan2, sympy.atan, sympy.Abs) for f in vector):
         return
-    parts = [formulas.from_sympy(f, mesh.dim) for f in vector]
+    evaluate = _function(vector)
     sides = mesh.complex.boundary(mesh.dim)
     inner = np.flatnonzero(np.diff(sides.indptr) == 2)
     middle = mesh.centres(mesh.dim - 1)[inner]
@@ -111,9 +114,7 @@ def _refuse_jumps(mesh: Mesh, name: str, vector: list[Any]) -> None:
         return np.asarray(middle + abs(t)[:, None] * np.where(t[:, None] < 0, back, forth))
 
     def values(t: Array) -> Array:
-        points = at(t)
-        with np.errstate(all="ignore"):
-            return np.array([np.broadcast_to(part.evaluate(points), len(t)) for part in parts])
+        return evaluate(at(t))
 
     # The ends are uneven, so that no sample falls on the facet, where a quotient may be 0 / 0.
     t, width = np.full(len(inner), -1.0), 1.9
@@ -129,3 +130,35 @@ def _refuse_jumps(mesh: Mesh, name: str, vector: list[Any]) -> None:
             f"{name} jumps at {place(at(t)[jumps[0]])}, and derivatives miss the source that a "
             "jump stands for. Make it continuous in the mesh, or give CurlDiv the data yourself."
         )
+
+
+def _refuse_seams(mesh: Mesh, u: list[Any], flux: list[Any]) -> None:
+    """The traces of u and of material·u must be the same from both sides of each glued facet."""
+    n = mesh.dim
+    facets = mesh.complex.cell_faces(n - 1).ravel()
+    slots = np.argsort(facets)
+    shared = np.flatnonzero(np.diff(facets[slots]) == 0)
+    ends = mesh.point_numbers(n)[:, subsets(n + 1, n)].reshape(-1, n)[slots[[shared, shared + 1]]]
+    corners = mesh.points[ends[:, (ends[0] != ends[1]).any(axis=1)].reshape(-1, n)]
+    normals = geometry.multivectors(corners) @ geometry.flux_components(n).T
+    middles = corners.mean(axis=1)
+    for vector, directions in (u, corners[:, 1:] - corners[:, :1]), (flux, normals[:, None]):
+        evaluate, units = _function(vector), directions / geometry.norms(directions)[..., None]
+        one, other = np.split(np.einsum("in,nji->nj", evaluate(middles), units), 2)
+        jumps = abs(one - other).max(axis=1)
+        if jumps.max(initial=0) > 1e-4 * abs(evaluate(mesh.centres())).max():
+            raise DataError(
+                f"the field jumps across the glued sides, at {place(middles[jumps.argmax()])}. "
+                "Give it and the material the symmetry of the mesh."
+            )
+
+
+def _function(vector: list[Any]) -> Callable[[Array], Array]:
+    """From points to the values, with a row for each component."""
+    parts = [formulas.from_sympy(f, len(vector)) for f in vector]
+
+    def evaluate(points: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.array([np.broadcast_to(part.evaluate(points), len(points)) for part in parts])
+
+    return evaluate

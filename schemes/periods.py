@@ -31,9 +31,8 @@ class Holes:
     def __init__(self, strong: Half, weak: Half, data: dict[str, Data], bases: Cycles) -> None:
         self._halves, self._data, self._bases = (strong, weak), data, bases
         self._strong, self._weak = strong.equation, weak.equation
-        size, dual_size = (half.space.basis(half.degree).size for half in self._halves)
         self._cycles, cocycles = bases.cycles(self._strong), bases.cocycles(self._strong)
-        self._Z = stack(cocycles, size)
+        self._Z = stack(cocycles, strong.space.basis(strong.degree).size)
         self._own, self._dual = self._strong.conditions, self._weak.conditions
         if not self._own and not self._dual:
             return
@@ -50,8 +49,8 @@ class Holes:
                 ". A cavity's flux, or a voltage, is free only between walls with tangential data"
             )
         conditions.require_count(every, len(self._cycles), "circulations and fluxes", hint)
-        self._C, self._α = conditions.on_basis(self._own, lambda: self._cycles, size)
-        self._Σ, self._β = conditions.on_basis(self._dual, lambda: self._dual_cycles, dual_size)
+        self._C, self._α = strong.conditions(lambda: self._cycles)
+        self._Σ, self._β = weak.conditions(lambda: self._dual_cycles)
         self._A = conditions.classes(self._C, cocycles)
         self._B = self._A[:0]
         if self._dual:

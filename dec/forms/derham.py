@@ -169,7 +169,7 @@ class DeRham(CochainComplex):
 
         `data` is a field, a dict of fields by patch, or a form of a `trace_space`. A field alone
         is taken on the essential part or, if there is none, on the whole boundary. For a flux
-        vector it may be the scalar normal component.
+        vector on the boundary it may be the outward component.
         """
         return Form(self.unconstrained, k, traces.lifted(self, k, data))
 

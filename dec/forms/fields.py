@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dec.arrays import Array, blocks, is_number, mask_of, table_matrix
 from dec.errors import DataError, counted
@@ -45,6 +46,10 @@ class Sampled(ABC):
     @abstractmethod
     def sample(self, samples: Samples) -> Array:
         """The values (N, Q, ...) at samples of the field's own mesh."""
+
+    def __call__(self, points: ArrayLike) -> Array:
+        """The field at points (N, space): (N,) for a scalar, otherwise (N, components)."""
+        return self.sample(Samples.at(self.mesh, points))[:, 0]
 
     def at_centres(self) -> Array:
         """The value at the centre of each cell."""
@@ -239,6 +244,14 @@ def _written(
         return np.stack(columns, axis=-1).reshape(points.shape[:2] + entries.shape)
 
     return Piece(group, members, evaluate, degree, is_zero=is_zero)
+
+
+def as_array(given: ArrayLike) -> Array:
+    """The values as an array. Rows of unequal lengths give one that holds no numbers."""
+    try:
+        return np.asarray(given)
+    except ValueError:
+        return np.array(None)
 
 
 def is_symbolic(given: Any) -> bool:

@@ -11,8 +11,9 @@ from dec.algebra import Chain
 from dec.arrays import Array, frozen
 from dec.errors import DataError
 from dec.forms import metrics, operators
-from dec.forms.fields import FieldLike, Sampled
+from dec.forms.fields import FieldLike, Sampled, as_array
 from dec.forms.norms import distance
+from dec.forms.polylines import along
 from dec.forms.quadrature import Samples
 from dec.mesh.mesh import Facets, Mesh
 
@@ -26,7 +27,7 @@ class Form(Sampled):
     __array_ufunc__ = None  # lets a NumPy number on the left scale it
 
     def __init__(self, space: "DeRham", degree: int, values: ArrayLike) -> None:
-        given = np.asarray(values)
+        given = as_array(values)
         if given.shape != (space.size(degree),):
             raise DataError(
                 f"a form of degree {degree} in this space has {space.size(degree)} values, not an "
@@ -98,6 +99,8 @@ class Form(Sampled):
     def star(self) -> "Form":
         """The projection of Hodge's ⋆u on the forms of the complementary degree."""
         V, k = self.space, self.space.dim - self.degree
+        if not 0 <= k <= V.dim:
+            return self._zero(k)
         return V.project(k, operators.star(self, V.basis(k).proxy))
 
     def sharp(self, at: str = "cells") -> Array:
@@ -133,12 +136,13 @@ class Form(Sampled):
     def _zero(self, k: int) -> "Form":
         return Form(self.space, k, np.zeros(self.space.size(k)))
 
-    def __call__(self, points: ArrayLike) -> Array:
-        """The field at points (N, space): (N,) for a scalar, otherwise (N, components)."""
-        return self.sample(Samples.at(self.mesh, points))[:, 0]
+    def integrate(self, chain: Chain | ArrayLike) -> float:
+        """The integral over a chain of the mesh's complex or, of a 1-form, along a polyline.
 
-    def integrate(self, chain: Chain) -> float:
-        """The integral over a chain of the mesh's complex."""
+        Above order 1, give a polyline by its points: `mesh.path` moves it to the edges near it.
+        """
+        if self.degree == 1 and isinstance(chain, list | tuple | np.ndarray):
+            return float((along(self.space.basis(1), chain) @ self.coefficients)[0])
         if not isinstance(chain, Chain) or chain.degree != self.degree:
             raise DataError(
                 f"a form of degree {self.degree} is integrated over a Chain of that degree, not "

@@ -31,8 +31,9 @@ def matrix(basis: Basis, material: Field, essential: Array, metric: str) -> Spar
     if metric == "galerkin":
         return mass_matrix(basis, material, essential)
     mesh, k = basis.mesh, basis.k
-    shares = mesh.dual(metric).shares(k) * _cell_means(material)[:, None]
-    sizes = _cell_means(material) * mesh.volumes() ** (1 - k / mesh.dim)
+    means = _cell_means(material)
+    shares = mesh.dual(metric).shares(k) * means[:, None]
+    sizes = means * mesh.volumes() ** (1 - k / max(mesh.dim, 1))
     faces = mesh.complex.cell_faces(k)
     volumes = np.bincount(faces.ravel(), shares.ravel())
     # A dual cell that has shrunk to a point is zero, and not a rounding error of either sign.

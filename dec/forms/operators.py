@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from dec.arrays import Array
 from dec.errors import DataError, unknown
 from dec.forms.exterior import wedge_table
-from dec.forms.fields import Field, FieldLike, Piece, as_field
+from dec.forms.fields import Field, FieldLike, Piece, as_array, as_field
 from dec.forms.proxies import Proxy
 from dec.forms.quadrature import Samples, product_degree
 from dec.mesh import geometry
@@ -67,7 +67,7 @@ def star(u: "Form", result: Proxy) -> Field:
 def nodal(mesh: Mesh, given: ArrayLike, at: str) -> Field:
     """The field that is linear between vectors at the points, or constant on each cell."""
     _require_place(mesh, at)
-    vectors, count = np.asarray(given), len(mesh.points if at == "points" else mesh.cells)
+    vectors, count = as_array(given), len(mesh.points if at == "points" else mesh.cells)
     shape = count, mesh.points.shape[1]
     if vectors.shape != shape or vectors.dtype.kind not in "iuf" or not np.isfinite(vectors).all():
         raise DataError(

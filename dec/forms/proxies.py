@@ -83,7 +83,7 @@ class Proxy:
     def field(self, given: FieldLike, name: str, facets: Array | None = None) -> Field:
         """What a user gives for a k-form, on the cells or on some facets.
 
-        On facets, a flux vector may be given by its normal component.
+        On the boundary, a flux vector may be given by its normal component.
         """
         read = partial(self._of_symbolic, name)
         given = (
@@ -92,6 +92,9 @@ class Proxy:
         if facets is None:
             return as_field(self.mesh, given, [self.shape], name)
         if not self._is_flux:
+            return as_boundary_field(self.mesh, given, [self.shape], name, facets)
+        if not np.isin(facets, self.mesh.boundary_facets).all():
+            name += ", where no normal is outward because facets lie inside the mesh,"
             return as_boundary_field(self.mesh, given, [self.shape], name, facets)
         return as_boundary_field(self.mesh, given, [self.shape, ()], name, facets).map(as_vector)
 

@@ -3,6 +3,7 @@
 A face's basis forms are the same in every dimension, so a trace is a choice of coefficients.
 """
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -52,6 +53,8 @@ def lifted(V: "DeRham", k: int, data: FieldLike) -> Array:
         values[_on(V, k, facets)] = data.values
         return values
     facets = V.essential if len(V.essential) else mesh.boundary_facets
+    if isinstance(data, Mapping):
+        facets = mesh.facets(list(data))
     return interpolate(basis, basis.proxy.field(data, "the boundary data", facets))
 
 

@@ -1,5 +1,7 @@
 """The basis forms of finite elements, written out."""
 
+from numbers import Integral
+
 import sympy
 
 from dec.arrays import subsets
@@ -20,11 +22,13 @@ def basis(k: int, dim: int, degree: int = 1, family: str = "trimmed") -> list[Sy
     if family not in FAMILIES:
         raise DataError(unknown("family", family, FAMILIES))
     least = int(family == "trimmed" or k != n)
-    if not (isinstance(k, int) and isinstance(degree, int) and 0 <= k <= n and degree >= least):
+    are_whole = isinstance(k, Integral) and isinstance(degree, Integral)
+    if not (are_whole and 0 <= k <= n and degree >= least):
         raise DataError(
             f"give a form degree from 0 to {n} and a polynomial degree of {least} or more, not "
             f"{k!r} and {degree!r}."
         )
+    k, degree = int(k), int(degree)
     below = degree + (family == "full" and k > 0)
     element = Element(n, k, below if k == n else degree, below)
     require_buildable(element)

@@ -48,4 +48,6 @@ def _load(V: DeRham, k: int, f: FieldLike) -> Array:
         return np.zeros(V.size(k))
     if isinstance(f, Form) and f.degree != k:
         raise DataError(f"f[{k}] must have degree {k}, but it is {f!r}. List the forms by degree.")
+    if isinstance(f, Form) and V._same_as(f.space):  # this needs no orientation, as a field would
+        return np.asarray(V._mass(k) @ f.values)
     return V.load(k, f)

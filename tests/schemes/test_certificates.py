@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import dec
 import schemes
 from dec.cli import main
+from dec.forms.quadrature import rule
 from schemes import CurlDiv
 from tests import shapes
 from tests.schemes.problems import WALLS, exact_periods, manufactured, random_material
@@ -17,10 +18,12 @@ from tests.strategies import X, domains, generators, seeds
 
 
 def energy_norm(solution, field, material):
-    """√∫ material e·e for the error e of a solution, through a space that holds the weighted e."""
-    mesh, root = solution.problem.mesh, np.linalg.cholesky(material)
-    weighted = dec.DeRham(mesh, 3).interpolate(1, list(sympy.Matrix(root.T) * sympy.Matrix(field)))
-    return weighted.error(lambda points: solution.field(points) @ root)
+    """√∫ material e·e for the error e of a solution of order 1 from a linear field."""
+    mesh, (nodes, weights) = solution.problem.mesh, rule(solution.problem.mesh.dim, 2)
+    points = (nodes @ mesh.corners()).reshape(-1, mesh.dim)
+    slopes = np.array(field.jacobian(X[: mesh.dim]), float)
+    errors = (solution.field(points) - points @ slopes.T) @ np.linalg.cholesky(material)
+    return np.sqrt(np.outer(mesh.volumes(), weights).ravel() @ (errors**2).sum(axis=1))
 
 
 @given(domains(), generators, st.booleans(), st.booleans())
@@ -77,7 +80,8 @@ def test_the_bounds_hold_with_sources_of_both_kinds_and_any_scheme(domain, rng, 
     solution = schemes.solve(problem, "hodge-dirac", conforming=("curl", "div")[choice % 2])
     certificate, close = schemes.certify(problem, solution=solution), schemes.certify(problem, 4)
     assert certificate.is_rigorous
-    assert certificate.energy[0] <= close.energy[1] and close.energy[0] <= certificate.energy[1]
+    assert certificate.energy[0] <= close.energy[1]
+    assert close.energy[0] <= certificate.energy[1]
     root, reference = np.linalg.cholesky(material), close.solutions[0]
     zero = dec.DeRham(mesh, 4).flat(0)
     error = zero.error(lambda p: (solution.field(p) - reference.field(p)) @ root)
@@ -122,6 +126,25 @@ def test_the_report_says_what_is_not_guaranteed():
     assert schemes.certify(CurlDiv(square)).energy == (0, 0)
     with pytest.raises(dec.DataError, match="for this problem"):
         schemes.certify(CurlDiv(square), solution=mixed.solutions[0])
+
+
+@pytest.mark.parametrize(
+    "curl", ["where(x < 0.501, 1, 0)", "1e6 * exp(-1e7 * ((x - 0.3)^2 + (y - 0.3)^2))"]
+)
+def test_data_that_can_hide_between_the_samples_is_not_called_held(curl):
+    certificate = schemes.certify(CurlDiv(dec.meshes.box((4, 4)), curl=curl))
+    assert certificate.oscillation < 1e-12
+    assert not certificate.is_rigorous
+    assert "wherever they were sampled" in certificate.guarantee
+
+
+def test_patches_that_touch_in_a_point_leave_a_voltage_free():
+    box = dec.meshes.box((2, 2, 2))
+    x, y, z = box.centres(2).T
+    mesh = box.with_groups(patches={"both": (z == 0) & ((x < 0.5) == (y < 0.5))})
+    assert schemes.certify(CurlDiv(mesh, div=1, tangential={"both": 0})).is_rigorous
+    mixed = schemes.certify(CurlDiv(mesh, curl=[1, 2, 0], div=1, tangential={"both": 0}))
+    assert "circulations of the curl-conforming solution" in mixed.guarantee
 
 
 def test_the_command_writes_the_bounds_and_the_indicators(tmp_path, capsys):

@@ -56,6 +56,27 @@ def test_with_data_that_the_spaces_hold_each_scheme_gives_one_of_the_two_sides(
 
 
 @every_scheme
+def test_conditions_on_polylines_hold_on_the_polylines_and_not_on_edges_near_them(scheme):
+    frame, field = shapes.block(2, 1), ["x*y", "x^2"]
+    data = {"curl": "x", "div": "y"}
+    corners = zip([0.3, 2.7, 2.7, 0.3], [0.4, 0.4, 2.5, 2.5], strict=True)
+    for conditions in (
+        {"normal": field, "circulations": [(corners, 2.1 * (2.7**2 - 0.3**2) / 2)]},
+        {"normal": field, "fluxes": [([[-1, 1.3], [1, 1.3]], -1 / 3)]},
+        {"tangential": field, "circulations": [([[1.2, 0], [1.2, 1]], 1.2**2)]},
+    ):
+        solution = schemes.solve(CurlDiv(frame, **data, **conditions), order=3, **scheme)
+        assert solution.error(field) < 1e-7
+
+
+def test_a_solution_is_a_field_for_another_mesh():
+    coarse, fine = (CurlDiv(dec.meshes.box((c, c)), material=2, normal=[2, 4]) for c in (1, 3))
+    u = schemes.solve(coarse, "hodge-dirac", conforming="div").u
+    assert u([[0.3, 0.4]])[0] == pytest.approx([1, 2])
+    assert schemes.solve(fine).error(u) < 1e-9
+
+
+@every_scheme
 @pytest.mark.parametrize("walls", [{}, {"tangential": 0}])
 @pytest.mark.parametrize("kind", ["circulations", "fluxes"])
 def test_plain_values_mean_the_same_cycles(scheme, walls, kind):

@@ -96,3 +96,10 @@ def test_misuse_is_named():
     ]:
         with pytest.raises(dec.DataError, match=message):
             hodge_dirac.solve(*arguments)
+
+
+def test_forms_on_a_one_sided_mesh_need_no_orientation():
+    V = dec.DeRham(dec.meshes.mobius_strip(1))
+    f = V.form(2, np.ones(V.size(2)))
+    u, _ = schemes.hodge_dirac.solve(V, [None, None, f])
+    assert u[1].d().values == pytest.approx(f.values)

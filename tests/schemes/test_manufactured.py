@@ -93,3 +93,18 @@ def test_mistakes_are_named(arguments, message):
         schemes.solve(
             schemes.manufactured(**{"mesh": meshes.box((4, 4)), "field": ["x", "y"], **arguments})
         )
+
+
+@pytest.mark.parametrize("field", [["x - 1/2", 0], [1, "x"]])
+def test_a_field_that_jumps_across_a_seam_is_refused(field):
+    with pytest.raises(dec.DataError, match="across the glued sides"):
+        schemes.manufactured(dec.meshes.box((3, 2), (True, False)), field)
+
+
+def test_a_field_with_the_symmetry_of_a_sector_passes_its_seam():
+    strip = dec.meshes.box((3, 2))
+    angle, radius = strip.points[:, 0], 1 + strip.points[:, 1]
+    points = radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+    pairs = np.column_stack([np.flatnonzero(angle == 0), np.flatnonzero(angle == 1)])
+    sector, field = dec.Mesh(points, strip.cells).glue(pairs), ["x - y", "x + y"]
+    assert schemes.solve(schemes.manufactured(sector, field), order=2).error(field) < 1e-8

@@ -29,7 +29,7 @@ def harmonic_forms(
         raise DataError(
             f"harmonic forms need a DeRham space, not {type(V).__name__}. Try dec.DeRham(mesh)."
         )
-    split = splitting(V, k, weight, Settings(solver, tolerance, max_steps))
+    split = splitting(V, V.basis(k).k, weight, Settings(solver, tolerance, max_steps))
     H = split.harmonics
     combinations = np.eye(H.shape[0])
     if orthonormal and H.shape[0]:

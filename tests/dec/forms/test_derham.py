@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import dec
 from dec.forms.assembly import wedge_matrix
-from dec.forms.quadrature import rule
+from dec.forms.quadrature import Samples, rule
 from tests import shapes
 from tests.strategies import (
     X,
@@ -85,7 +85,10 @@ def test_a_form_is_its_own_interpolant_and_projection(mesh, rng):
     for k in range(mesh.dim + 1):
         u = V.form(k, rng.normal(size=V.sizes[k]))
         assert np.allclose(V.interpolate(k, u).values, u.values)
-        assert np.allclose(V.project(k, lambda points: u(points)).values, u.values)  # noqa: B023
+        assert np.allclose(V.project(k, u).values, u.values)
+        λ = rng.dirichlet(np.ones(mesh.dim + 1), 5)
+        inside = u.sample(Samples(mesh, np.arange(len(mesh.cells)), λ))
+        assert np.allclose(u(np.concatenate(λ @ mesh.corners())), np.concatenate(inside))
 
 
 @given(boxes(dims=(1, 2, 3)), generators)

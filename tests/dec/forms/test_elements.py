@@ -84,3 +84,7 @@ def test_an_order_that_cannot_fit_is_refused_at_once(monkeypatch):
     with pytest.raises(dec.DataError, match=r"order 4 on 3,072 cells needs about 0\.2\d* GB"):
         dec.DeRham(mesh, 4)
     assert dec.DeRham(mesh, 3).mass(1).nnz * 12 < 10**8
+
+
+def test_numpy_integers_choose_a_symbolic_basis():
+    assert len(dec.symbolic.basis(*np.array([1, 2, 1]), "full")) == 6

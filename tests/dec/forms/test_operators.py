@@ -105,3 +105,16 @@ def test_misuse_is_named():
     ]:
         with pytest.raises(dec.DataError, match=message):
             call()
+
+
+def test_the_star_of_a_form_past_the_end_has_no_values():
+    u = dec.DeRham(dec.meshes.box((1, 1))).interpolate(2, "x")
+    assert u.d().star().d().norm() == 0
+
+
+def test_rows_of_unequal_lengths_are_refused():
+    V = dec.DeRham(dec.meshes.box((1, 1)))
+    with pytest.raises(dec.DataError, match="4 values"):
+        V.form(0, [[1], [1, 2]])
+    with pytest.raises(dec.DataError, match="vectors at the cells"):
+        V.flat([[1], [1, 2]], at="cells")

@@ -249,3 +249,23 @@ def test_written_files_show_the_higher_order(tmp_path):
     assert file.cell_data["cell"][0].tolist() == [5] * 16 + [7] * 16
     dec.write(tmp_path / "a.vtu", mesh, fields, subdivide=0)
     assert len(dec.read(tmp_path / "a.vtu").cells) == 2
+
+
+@given(spaces(dims=(1, 2, 3)), generators)
+def test_the_integral_of_df_along_a_polyline_is_the_difference_of_f(V, rng):
+    f, points = random_form(V, 0, rng), rng.uniform(0.1, 0.9, (3, V.dim))
+    assert f.d().integrate(points) == pytest.approx(np.diff(f(points[::2]))[0], abs=1e-6)
+
+
+def test_a_polyline_through_the_cells_sees_the_higher_order():
+    u = dec.DeRham(dec.meshes.box((2, 2, 2)), 3).flat(["x*y", "z^2", 0])
+    assert u.integrate([[0, 0.3, 0.2], [1, 0.3, 0.2], [1, 2, 0.2]]) == pytest.approx(0.178)
+
+
+def test_a_flux_is_lifted_from_an_inner_patch_by_a_vector_and_never_by_a_scalar():
+    box = dec.meshes.box((2, 2, 2))
+    mesh = shapes.renumbered(box.with_groups(patches={"mid": box.centres(2)[:, 0] == 0.5}), 3)
+    flux = dec.DeRham(mesh).lifting(2, {"mid": [3, 1, 0]})
+    assert flux.integrate(mesh.chain("mid")) == pytest.approx(3)
+    with pytest.raises(dec.DataError, match="no normal is outward"):
+        dec.DeRham(mesh, essential="mid").lifting(2, 1)

@@ -67,3 +67,8 @@ def test_the_circumcentric_laplacian_has_the_spectrum_of_the_sphere():
     with warnings.catch_warnings(action="ignore"):
         values = linalg.eigvalsh(V.stiffness(0).toarray(), V.mass(0).toarray())
     assert values[:9] == pytest.approx([0, 2, 2, 2, 6, 6, 6, 6, 6], rel=0.03, abs=1e-9)
+
+
+def test_the_trace_on_the_ends_of_a_segment_has_the_counting_measure():
+    V = dec.DeRham(dec.meshes.box((3,)), metric="barycentric")
+    assert V.interpolate(0, "x + 3").trace().norm() == pytest.approx(5)

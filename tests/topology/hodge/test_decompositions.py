@@ -26,7 +26,8 @@ def test_harmonic_forms_are_the_kernel_of_the_laplacian_with_unit_periods(V, rng
             [h.values for h in topology.harmonic_forms(V, k, weight, True)],
             (len(forms), V.sizes[k]),
         )
-        assert Q @ M @ Q.T == pytest.approx(np.eye(len(forms)), abs=1e-9)
+        gram = Q @ M @ Q.T
+        assert gram == pytest.approx(np.eye(len(forms)), abs=1e-9)
 
 
 @pytest.mark.parametrize("essential", [None, True, ["x0", "x1"]])
