@@ -17,6 +17,7 @@ from dec.forms.fields import Field, Sampled
 from dec.forms.materials import times
 from dec.forms.norms import distance
 from dec.forms.quadrature import HIGHEST
+from dec.mesh import geometry
 from schemes.discretisation import Discretisation
 from schemes.equations import Equation
 from schemes.problem import CurlDiv
@@ -163,6 +164,8 @@ def _on_boundary(ω: Sampled, half: Equation) -> float:
         degree = 2 * ω.polynomial_degree + (piece.degree or 0)
         for _, samples, weights in trace.quadrature(piece, degree):
             difference = ω.sample(samples) - piece.sample(samples)
+            # On a surface, the part of the data that points out of a cell's plane is no trace.
+            difference = difference @ geometry.jacobians(samples.corners) @ samples.gradients
             across = (difference * samples.normals).sum(axis=2, keepdims=True) * samples.normals
             part = across if half.name == "div" else difference - across
             total += samples.measures @ (part**2).sum(axis=2) @ weights

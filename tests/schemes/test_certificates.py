@@ -138,6 +138,11 @@ def test_data_that_can_hide_between_the_samples_is_not_called_held(curl):
     assert "wherever they were sampled" in certificate.guarantee
 
 
+def test_on_a_surface_only_the_trace_of_the_data_must_be_held():
+    fold = dec.meshes.box((2, 2, 2)).boundary(["x0", "y0"])
+    assert schemes.certify(CurlDiv(fold, tangential=[1, 1, 1])).is_rigorous
+
+
 def test_patches_that_touch_in_a_point_leave_a_voltage_free():
     box = dec.meshes.box((2, 2, 2))
     x, y, z = box.centres(2).T

@@ -32,6 +32,7 @@ from tests.strategies import (
 def test_polynomials_are_reproduced(V, rng):
     for k in range(V.dim + 1):
         ω = symbolic_form(rng, V.dim, k, complete_degree(V, k))
+        ω = V.basis(k).proxy.field(ω, "ω")  # read once, for SymPy is slow
         assert V.interpolate(k, ω).error(ω) < 1e-9
         assert V.project(k, ω).error(ω) < 1e-8
 
