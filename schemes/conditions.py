@@ -13,6 +13,8 @@ from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse, is_number
 from dec.errors import counted
 from dec.forms import formulas
+from dec.forms.basis import Basis
+from dec.forms.polylines import along
 
 Periods: TypeAlias = Iterable[Any] | Mapping[str, float] | None
 """Plain values, or pairs of a cycle and a value. A cycle is a Chain, a patch name or a polyline."""
@@ -21,7 +23,7 @@ Periods: TypeAlias = Iterable[Any] | Mapping[str, float] | None
 class Condition(NamedTuple):
     """The integral over `cycle` is `value`. A plain value has no cycle until it meets a basis.
 
-    `given` is the cycle as the user gave it, from which it can be found on another mesh.
+    `given` is a patch's name, a chain, or the points of a polyline, closed if it is a loop.
     """
 
     label: str
@@ -39,10 +41,10 @@ def parse(given: Periods, name: str, mesh: Mesh, k: int, pair: Pair) -> list[Con
     items: Iterable[Any] = given.items() if isinstance(given, Mapping) else given
     conditions = []
     for i, item in enumerate(items):
-        label, cycle, value = f"{name}[{i}]", None, item
+        label, cycle, value, where = f"{name}[{i}]", None, item, None
         try:
             if isinstance(item, tuple | list) and len(item) == 2:
-                cycle, value = _cycle(item[0], mesh, k, pair), item[1]
+                (cycle, where), value = _cycle(item[0], mesh, k, pair), item[1]
             if isinstance(value, str):
                 value = formulas.parse(value, 0).evaluate(np.zeros(0))
         except DataError as error:
@@ -51,13 +53,13 @@ def parse(given: Periods, name: str, mesh: Mesh, k: int, pair: Pair) -> list[Con
             raise DataError(
                 f"{label} must be a finite number or a (cycle, number) pair, not {item!r}."
             )
-        conditions.append(Condition(label, cycle, float(value), None if cycle is None else item[0]))
+        conditions.append(Condition(label, cycle, float(value), where))
     if len({condition.cycle is None for condition in conditions}) > 1:
         raise DataError(f"{name} mixes plain values with (cycle, value) pairs. Use one of the two.")
     return conditions
 
 
-def _cycle(given: Any, mesh: Mesh, k: int, pair: Pair) -> Chain:
+def _cycle(given: Any, mesh: Mesh, k: int, pair: Pair) -> tuple[Chain, Any]:
     if isinstance(given, Chain):
         chain, remedy = given, "Close it."
     elif isinstance(given, str) and k != mesh.dim - 1:
@@ -73,7 +75,8 @@ def _cycle(given: Any, mesh: Mesh, k: int, pair: Pair) -> Chain:
     elif k == 1 and isinstance(given, Iterable):
         chain = mesh.path(points := list(given))
         if _loose_end(chain, pair) is not None:
-            chain = mesh.path([*points, points[0]])
+            chain = mesh.path(points := [*points, points[0]])
+        given = np.array(points, float)
         remedy = "A loop must stay inside the mesh, and a path must reach or cross the walls."
     else:
         raise DataError(f"{given!r} is not a cycle of degree {k}. Give a Chain or a patch name.")
@@ -82,7 +85,7 @@ def _cycle(given: Any, mesh: Mesh, k: int, pair: Pair) -> Chain:
     if (end := _loose_end(chain, pair)) is not None:
         where = mesh.place(k - 1, end)
         raise DataError(f"this is not a cycle, for it has a loose end near {where}. {remedy}")
-    return chain
+    return chain, given
 
 
 def _loose_end(chain: Chain, pair: Pair) -> int | None:
@@ -102,18 +105,24 @@ def require_count(conditions: Sequence[Condition], needed: int, what: str, hint:
 
 
 def on_basis(
-    conditions: Sequence[Condition], basis: Callable[[], Sequence[Chain]], size: int
+    conditions: Sequence[Condition], plain: Callable[[], Sequence[Chain]], basis: Basis
 ) -> tuple[Sparse, Array]:
-    """The cycles as the rows of a matrix, and the values. Plain values take the basis."""
+    """Rows that integrate over the cycles, and the values. Plain values take `plain` cycles."""
     cycles = [condition.cycle for condition in conditions if condition.cycle is not None]
     if len(cycles) < len(conditions):
-        cycles = list(basis())
+        cycles = list(plain())
         if len(cycles) != len(conditions):
             raise DataError(
                 f"plain {conditions[0].label.partition('[')[0]} must number {len(cycles)}, one for "
                 "each cycle of the basis. To give fewer, use (cycle, value) pairs."
             )
-    return stack(cycles, size), np.array([condition.value for condition in conditions])
+    rows = stack(cycles, basis.size)
+    lines = {i: c.given for i, c in enumerate(conditions) if isinstance(c.given, np.ndarray)}
+    if lines and basis.size > basis.mesh.complex.size(1):
+        # The chain of a polyline stands for it only on Whitney's forms.
+        exact = [along(basis, lines[i]) if i in lines else rows[[i]] for i in range(len(cycles))]
+        rows = sparse.csr_array(sparse.vstack(exact))
+    return rows, np.array([condition.value for condition in conditions])
 
 
 def classes(cycles: Sparse, cocycles: Sequence[Cochain]) -> Sparse:

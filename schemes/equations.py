@@ -1,19 +1,17 @@
 """The two halves of the curl–div problem, which are one equation in two degrees."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from dec import Chain, DeRham, Mesh
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse
 from dec.forms.fields import Field
 from dec.forms.interpolation import Part, interpolant
-from dec.forms.polylines import along
-from schemes.conditions import Condition, Periods, on_basis, parse
+from schemes.conditions import Periods, on_basis, parse
 from topology import Homology, homology
 
 
@@ -32,18 +30,8 @@ class Equation:
             "curl": (1, "tangential", "circulations"),
             "div": (self.mesh.dim - 1, "normal", "fluxes"),
         }[name]
-        given = [] if periods is None else _listed(periods)
+        given = [] if periods is None else periods
         self.conditions = parse(given, self.period_name, self.mesh, self.degree, self.pair)
-        items = given.items() if isinstance(given, Mapping) else given
-        self.polylines = list(map(self._polyline, items, self.conditions))
-        """For each condition, its points if it was given on a polyline, or else None."""
-
-    def _polyline(self, item: Any, condition: Condition) -> Array | None:
-        if condition.cycle is None or isinstance(item[0], str | Chain):
-            return None
-        points = np.array(list(item[0]), float)
-        was_closed = not np.array_equal(self.mesh.path(points).values, condition.cycle.values)
-        return np.vstack([points, points[:1]]) if was_closed else points
 
     @property
     def is_homogeneous(self) -> bool:
@@ -74,12 +62,7 @@ class Half:
 
     def conditions(self, cycles: Callable[[], Sequence[Chain]]) -> tuple[Sparse, Array]:
         """The conditions as rows that integrate ω, and their values. Plain ones take `cycles`."""
-        basis, polylines = self.space.basis(self.degree), self.equation.polylines
-        rows, values = on_basis(self.equation.conditions, cycles, basis.size)
-        if self.space.order > 1 and any(points is not None for points in polylines):
-            exact = [rows[[i]] if p is None else along(basis, p) for i, p in enumerate(polylines)]
-            rows = sparse.csr_array(sparse.vstack(exact))
-        return rows, values
+        return on_basis(self.equation.conditions, cycles, self.space.basis(self.degree))
 
     @cached_property
     def parts(self) -> tuple[list[Part], list[Part]]:
@@ -105,10 +88,3 @@ class Data(NamedTuple):
     source: Array
     trace: Array
     defect: float
-
-
-def _listed(given: Any) -> Any:
-    """Nested sequences with a list in place of each iterator, so that they can be read twice."""
-    if isinstance(given, tuple):
-        return tuple(map(_listed, given))
-    return list(map(_listed, given)) if isinstance(given, list | Iterator) else given

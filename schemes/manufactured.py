@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from dec import DataError, DeRham, Mesh
+from dec import Chain, DataError, Mesh
 from dec.arrays import Array, subsets
 from dec.errors import place
 from dec.forms import formulas
+from dec.forms.fields import as_field
+from dec.forms.quadrature import sampled
 from dec.mesh import geometry
 from dec.mesh.mesh import Facets
 from schemes.problem import CurlDiv
@@ -61,16 +63,25 @@ def manufactured(mesh: Mesh, field: Any, material: Any = 1, tangential: Facets =
     else:
         traces = {"tangential": u} if len(along) else {"normal": flux}
     cycles = homology(mesh, along).cycles(1)
-    interpolant = DeRham(mesh).interpolate(1, u)
     return CurlDiv(
         mesh,
         curl=_source(symbolic.from_field(1, u, n)),
         div=_source(symbolic.from_field(n - 1, flux, n, "div")),
         material=material,
-        circulations=[(cycle, interpolant.integrate(cycle)) for cycle in cycles],
+        circulations=[(cycle, _circulation(mesh, u, cycle)) for cycle in cycles],
         exact=u,
         **traces,
     )
+
+
+def _circulation(mesh: Mesh, u: list[Any], cycle: Chain) -> float:
+    """The integral along a cycle, by a rule so fine that no solution will see its error."""
+    (piece,), total = as_field(mesh, u, [(mesh.dim,)], "the field").pieces, 0.0
+    for at, samples, weights in sampled(mesh, 1, *mesh.holders(1, cycle.support), 47):
+        edges = np.diff(samples.corners[:, samples.face], axis=1)
+        along = np.broadcast_to((piece.sample(samples) * edges).sum(axis=2), samples.shape)
+        total += cycle.coefficients[at] @ along @ weights
+    return float(total)
 
 
 def _times(material: Any, u: list[Any], X: tuple[Any, ...]) -> list[Any]:

@@ -64,7 +64,7 @@ def potential(
     periods = np.zeros(H.betti[k]) if is_free else periods
     given = conditions.parse(periods, "periods", V.mesh, k, V.mesh.pair(V.essential))
     conditions.require_count(given, H.betti[k], "the periods")
-    cycles, values = conditions.on_basis(given, lambda: H.cycles(k), size)
+    cycles, values = conditions.on_basis(given, lambda: H.cycles(k), V.basis(k))
     classes, Z = conditions.classes(cycles, H.cocycles(k)), stack(H.cocycles(k), size)
     conditions.require_independent(given, classes)
 
@@ -98,7 +98,9 @@ def _by_biot_savart(f: Form, cycles: Sparse, periods: Array) -> Array:
             'the method "biot-savart" cannot keep essential conditions. Leave the method out, or '
             "give f.into(f.space.unconstrained)."
         )
-    Z = vector_potential(f.mesh, f.integrals, cycles[:, : f.mesh.complex.size(1)], periods)
+    edges = f.mesh.complex.size(1)
+    higher = cycles @ with_primitives(f.space, np.zeros(edges), f.coefficients)  # on polylines
+    Z = vector_potential(f.mesh, f.integrals, cycles[:, :edges], periods - higher)
     return with_primitives(f.space, Z, f.coefficients)
 
 

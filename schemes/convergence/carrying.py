@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dec import Chain, DataError, DeRham, Form, Mesh
+from dec import Chain, DataError, Form, Mesh
 from dec.forms.fields import FieldLike
 from dec.forms.subdivided import Subdivision
 from schemes.equations import Equation
@@ -20,15 +20,6 @@ def refined(problem: CurlDiv) -> CurlDiv:
     for equation in (equation for equation in problem.equations if equation.conditions):
         chains, values = _chains(problem, equation), [c.value for c in equation.conditions]
         cycles = [finer.carried(chain) for chain in chains]
-        if equation.name == "curl" and problem.exact is not None:
-            # A value that is the exact field's by quadrature, as in `manufactured`, gets the finer
-            # quadrature. The error of the coarse one would stay on every level.
-            coarse = DeRham(problem.mesh).interpolate(1, problem.exact)
-            fine = DeRham(finer.mesh).interpolate(1, fields["exact"])
-            values = [
-                fine.integrate(cycle) if coarse.integrate(chain) == value else value
-                for chain, cycle, value in zip(chains, cycles, values, strict=True)
-            ]
         # The chain of a polyline only stands in for it, and the finer mesh has a nearer one.
         periods[equation.period_name] = [
             (cycle if isinstance(c.given, Chain | str | None) else c.given, value)

@@ -139,3 +139,13 @@ def test_potentials_exist_at_every_order_and_in_every_family(n):
     mesh = shapes.block(n, 1) if n in (2, 3) else dec.meshes.box((1,) * n)
     for order, family in sequences(n):
         assert_potentials(mesh, np.random.default_rng(order), ["x0", "x1"], order, family)
+
+
+@pytest.mark.parametrize(
+    ("dim", "method"), [(2, "elimination"), (3, "elimination"), (3, "biot-savart")]
+)
+def test_at_a_higher_order_a_period_holds_on_the_polyline_itself(dim, method):
+    f = dec.DeRham(shapes.block(dim, 1), 3).interpolate(2, "x^2" if dim == 2 else [0, 0, "x^2"])
+    loop = np.array([[0.3, 0.3, 1.2], [2.7, 0.3, 1.4], [2.7, 2.7, 0.5], [0.3, 2.7, 1.2]])[:, :dim]
+    a = schemes.potential(f, [(loop, 1.0)], method=method)
+    assert a.integrate([*loop, loop[0]]) == pytest.approx(1)

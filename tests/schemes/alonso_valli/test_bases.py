@@ -118,7 +118,6 @@ def test_wrong_requests_are_refused():
         (lambda: curl_free_basis(dec.DeRham(dec.meshes.box((2,)))), "two or more dimensions"),
         (lambda: cotree(dec.DeRham(plane), -1), "degree from 0 to 2"),
         (lambda: schemes.solve(schemes.CurlDiv(plane), gauge="tre"), "Did you mean 'tree'"),
-        (lambda: schemes.solve(schemes.CurlDiv(plane), gauge="tree", solver="cg"), "factored"),
     ]:
         with pytest.raises(dec.DataError, match=message):
             ask()

@@ -70,13 +70,12 @@ def test_a_search_that_skips_starts_keeps_its_bound(seed, monkeypatch):
     assert measure(mesh, loop) <= 1.25 * shortest_round_the_axis(mesh, mesh.volumes(1))
 
 
-@pytest.mark.filterwarnings("ignore::dec.MeshWarning")
 def test_the_shortest_loop_may_leave_the_boundary():
     ring = shapes.ring(2)
     radius, height = np.hypot(*ring.points.T[:2]), ring.points[:, 2]
     zigzag = (-1) ** np.rint(np.arctan2(*ring.points.T[:2]) * 12 / np.pi)
     is_inside = np.isclose(radius, 1.5) & (height == 0.5)
-    mesh = shapes.moved(ring, lambda p: p + np.outer(0.7 * zigzag * ~is_inside, [0, 0, 1]))
+    mesh = shapes.moved(ring, lambda p: p + np.outer(0.45 * zigzag * ~is_inside, [0, 0, 1]))
     loop = shorten(mesh, homology(mesh.complex).cycles(1)[0])
     assert measure(mesh, loop) == pytest.approx(24 * 3 * np.sin(np.pi / 24))
 

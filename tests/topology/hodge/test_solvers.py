@@ -131,7 +131,7 @@ def test_auto_says_what_ran():
 
 @pytest.mark.filterwarnings("ignore:the circumcentric star")
 def test_negative_weights_need_a_factorisation():
-    V = dec.DeRham(strategies.roughened(cored(6, 6, 6), 0, 0.2), metric="circumcentric")
+    V = dec.DeRham(strategies.roughened(cored(6, 6, 6), 0, 0.04), metric="circumcentric")
     with pytest.raises(dec.SolverError, match=r"negative weights.*'direct'"):
         recovered(V, 1)
     project, error = recovered(V, 1, solver="auto")
@@ -157,7 +157,9 @@ def test_a_load_that_is_slightly_inconsistent_is_not_magnified(solver, defect):
     V = dec.DeRham(cored(6, 6, 6))
     u, K = V.interpolate(1, ["y^2", "z", "x*z"]), V.stiffness(1)
     b, wrong = K @ u.values, V.d(0) @ np.random.default_rng(0).normal(size=V.size(0))
-    solve = dec.plugins.get("solver", solver)(systems.system(V, 1, K, systems.unknowns(V, 1)), 1e-12, 1000)
+    solve = dec.plugins.get("solver", solver)(
+        systems.system(V, 1, K, systems.unknowns(V, 1)), 1e-12, 1000
+    )
     x, history = solve(b + defect * np.linalg.norm(b) / np.linalg.norm(wrong) * wrong)
     assert max(min(history), (V.form(1, x) - u).d().norm() / u.d().norm()) < 30 * defect
     assert abs(x).max() < 100 * abs(u.values).max()
