@@ -13,10 +13,11 @@ import numpy as np
 
 from dec import DataError
 from dec.arrays import Array, frozen
-from dec.forms.fields import Field, Sampled
+from dec.forms.fields import Field
 from dec.forms.materials import times
 from dec.forms.norms import distance
 from dec.forms.quadrature import HIGHEST
+from dec.forms.sampled import Sampled
 from dec.mesh import geometry
 from schemes.discretisation import Discretisation
 from schemes.equations import Equation

@@ -14,10 +14,11 @@ import dec
 from dec import DataError, Form, Mesh
 from dec.arrays import Array
 from dec.errors import warn
-from dec.forms.fields import Field, FieldLike, Sampled, as_field
+from dec.forms.fields import Field, FieldLike, as_field
 from dec.forms.materials import inverse, times
 from dec.forms.norms import distance
 from dec.forms.quadrature import Samples
+from dec.forms.sampled import Derived, Sampled
 from dec.forms.subdivided import Subdivision, levels
 from dec.io.files import PathLike
 from dec.mesh.gluing import unglued
@@ -56,14 +57,14 @@ class Solution:
     def u(self) -> Sampled:
         """u on the cells. It serves wherever a field does."""
         material = self.problem.material_field
-        return self.form if self.conforming == "curl" else _Product(inverse(material), self.form)
+        return self.form if self.conforming == "curl" else _product(inverse(material), self.form)
 
     @cached_property
     def _flux_density(self) -> Sampled:
         return (
             self.form
             if self.conforming == "div"
-            else _Product(self.problem.material_field, self.form)
+            else _product(self.problem.material_field, self.form)
         )
 
     @cached_property
@@ -162,10 +163,8 @@ class Solution:
         `on_cells` names more arrays, each with a row for every cell of the problem's mesh.
         """
         mesh, u, flux, source = self._at_centres
-        fields, cells = (
-            {"u": u, "flux_density": flux, self.conforming: source},
-            self.problem.mesh.cells,
-        )
+        fields = {"u": u, "flux_density": flux, self.conforming: source}
+        cells = self.problem.mesh.cells
         for name, values in (on_cells or {}).items():
             if np.shape(values)[:1] != (len(cells),):
                 raise DataError(f"{name!r} needs a row for each of the {len(cells)} cells.")
@@ -188,23 +187,9 @@ class Solution:
         return f"Solution({self.conforming}-conforming, energy={self.energy:.6g})"
 
 
-class _Product(Sampled):
+def _product(material: Field, form: Form) -> Sampled:
     """A material times a form's vector field."""
-
-    def __init__(self, material: Field, form: Form) -> None:
-        self._material, self._form = material, form
-
-    @property
-    def mesh(self) -> Mesh:
-        return self._form.mesh
-
-    @property
-    def polynomial_degree(self) -> int:
-        return self._form.polynomial_degree
-
-    @property
-    def is_polynomial(self) -> bool:
-        return all(piece.degree == 0 for piece in self._material.pieces)
-
-    def sample(self, samples: Samples) -> Array:
-        return self._material.on_cells(samples, times, self._form.sample(samples))
+    is_constant = all(piece.degree == 0 for piece in material.pieces)
+    return Derived(
+        form.mesh, form, lambda at: material.on_cells(at, times, form.sample(at)), is_constant
+    )

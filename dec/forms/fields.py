@@ -1,7 +1,6 @@
 """Fields: whatever users give for a function on a mesh, brought into one form."""
 
 import inspect
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,68 +9,17 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.arrays import Array, blocks, is_number, mask_of, table_matrix
+from dec.arrays import Array, is_number, mask_of
 from dec.errors import DataError, counted
 from dec.forms import formulas
 from dec.forms.quadrature import Samples, highest_degree, rule_degree, sampled
+from dec.forms.sampled import Sampled
 from dec.mesh.mesh import Mesh
 
 FieldLike: TypeAlias = Any
 """A constant, a formula, a SymPy expression, a list of those, a callable, a Form, or a dict."""
 
 Shape: TypeAlias = tuple[int, ...]
-
-
-class Sampled(ABC):
-    """A field that is known cell by cell, such as a form."""
-
-    @property
-    @abstractmethod
-    def mesh(self) -> Mesh: ...
-
-    @property
-    @abstractmethod
-    def polynomial_degree(self) -> int:
-        """The degree on each cell; if the field is no polynomial, that of its polynomial factor."""
-
-    @property
-    def order(self) -> int:
-        """The order of the space that the field comes from."""
-        return 1
-
-    @property
-    def is_polynomial(self) -> bool:
-        return True
-
-    @abstractmethod
-    def sample(self, samples: Samples) -> Array:
-        """The values (N, Q, ...) at samples of the field's own mesh."""
-
-    def __call__(self, points: ArrayLike) -> Array:
-        """The field at points (N, space): (N,) for a scalar, otherwise (N, components)."""
-        return self.sample(Samples.at(self.mesh, points))[:, 0]
-
-    def at_centres(self) -> Array:
-        """The value at the centre of each cell."""
-        mesh, cells = self.mesh, np.arange(len(self.mesh.cells))
-        centre = np.full((1, mesh.dim + 1), 1 / (mesh.dim + 1))
-        parts = [
-            self.sample(Samples(mesh, cells[block], centre)) for block in blocks(len(cells), 32)
-        ]
-        return np.concatenate(parts)[:, 0]
-
-    def at_points(self) -> Array:
-        """The mean at each point over the cells round it, by their volumes."""
-        mesh, cells = self.mesh, np.arange(len(self.mesh.cells))
-        corners = np.eye(mesh.dim + 1)
-        parts = [self.sample(Samples(mesh, cells[b], corners)) for b in blocks(len(cells), 128)]
-        values, vertices = np.concatenate(parts), mesh.complex.cell_faces(0)
-        volumes = np.repeat(mesh.volumes(), mesh.dim + 1)[:, None]
-        weights = table_matrix(vertices.reshape(-1, 1), volumes, mesh.complex.size(0)).T
-        means = weights @ values.reshape(vertices.size, -1) / weights.sum(axis=1)[:, None]
-        result = np.zeros((len(mesh.points), *values.shape[2:]))
-        result[mesh.point_numbers(mesh.dim)] = means[vertices].reshape(values.shape)
-        return result
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,11 @@ from dec.algebra import Chain
 from dec.arrays import Array, frozen
 from dec.errors import DataError
 from dec.forms import metrics, operators
-from dec.forms.fields import FieldLike, Sampled, as_array
+from dec.forms.fields import FieldLike, as_array
 from dec.forms.norms import distance
 from dec.forms.polylines import along
 from dec.forms.quadrature import Samples
+from dec.forms.sampled import Sampled
 from dec.mesh.mesh import Facets, Mesh
 
 if TYPE_CHECKING:

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dec.forms.fields import Field, Sampled
+from dec.forms.fields import Field
 from dec.forms.quadrature import HIGHEST
+from dec.forms.sampled import Sampled
 
 
 def distance(u: Sampled, field: Field) -> float:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from dec.algebra import Chain, Cochain
-from dec.arrays import Array, subsets
-from dec.forms.fields import Sampled
+from dec.arrays import subsets
 from dec.forms.quadrature import Samples
+from dec.forms.sampled import Derived, Sampled
 from dec.mesh.mesh import Mesh
 
 MOST_CELLS = 2_000_000
@@ -34,7 +34,7 @@ class Subdivision:
     def carried(self, field: Any) -> Any:
         """A form, a chain or cochain, or an array on the cells or points, on the fine mesh."""
         if isinstance(field, Sampled):
-            inside = _Inside(self, field)
+            inside = Derived(self.mesh, field, lambda at: field.sample(self._in_parents(field, at)))
             return inside.at_points() if getattr(field, "degree", None) == 0 else inside
         if isinstance(field, Chain | Cochain):
             return self._on_faces(field)
@@ -45,6 +45,10 @@ class Subdivision:
         result = np.zeros((len(self.mesh.points), *values.shape[1:]))
         result[self.mesh.point_numbers(n)] = np.einsum("nij,nj...->ni...", self.corners, at_corners)
         return result
+
+    def _in_parents(self, field: Sampled, samples: Samples) -> Samples:
+        inside = samples.barycentric @ self.corners[samples.cells]
+        return Samples(field.mesh, self.parents[samples.cells], inside)
 
     def _on_faces(self, chain: Chain | Cochain) -> Chain | Cochain:
         """Each simplex's value on all its parts."""
@@ -59,21 +63,3 @@ class Subdivision:
         place = (own[:, None] == faces).all(axis=2).argmax(axis=1)
         wholes = self.coarse.complex.cell_faces(k)[self.parents[cells[parts]], place]
         return chain.on(self.mesh.complex, k, parts, signs.astype(int) * chain.values[wholes])
-
-
-class _Inside(Sampled):
-    def __init__(self, subdivision: Subdivision, field: Sampled) -> None:
-        self._subdivision, self._field = subdivision, field
-
-    @property
-    def mesh(self) -> Mesh:
-        return self._subdivision.mesh
-
-    @property
-    def polynomial_degree(self) -> int:
-        return self._field.polynomial_degree
-
-    def sample(self, samples: Samples) -> Array:
-        parents, corners = self._subdivision.parents, self._subdivision.corners
-        inside = samples.barycentric @ corners[samples.cells]
-        return self._field.sample(Samples(self._field.mesh, parents[samples.cells], inside))

@@ -10,8 +10,8 @@ import numpy as np
 from dec.algebra import Chain, Cochain
 from dec.arrays import Array, mask_of
 from dec.errors import DataError, MeshError, warn
-from dec.forms.fields import Sampled
 from dec.forms.form import Form
+from dec.forms.sampled import Sampled
 from dec.forms.subdivided import Subdivision, levels
 from dec.io.cell_arrays import PATCH, REGION, SEAM
 from dec.io.files import PathLike, as_path, staged

@@ -20,6 +20,7 @@ from dec.mesh import (
     intrinsic,
     parts,
     periodic,
+    queries,
     refinement,
     validation,
     welding,
@@ -323,31 +324,14 @@ class Mesh:
 
         A point outside the mesh is an error or, if not `strict`, has the cell -1.
         """
-        self.require_coordinates("locating a point")
-        at = validation.query_points(points, self.points.shape[1])
-        cells, coordinates = self._index.locate(at)
-        if strict and (outside := np.flatnonzero(cells < 0)).size:
-            raise DataError(
-                f"the point {place(at[outside[0]])} lies outside the mesh ({len(outside)} of "
-                f"{len(at)} do). mesh.locate(points, strict=False) tells which are inside."
-            )
-        return cells, coordinates
+        return queries.locate(self, points, strict)
 
     def path(self, points: ArrayLike) -> Chain:
         """The part of a polyline that lies in the mesh, as a 1-chain with real coefficients.
 
         A Whitney form has the same integral over the chain as along the polyline.
         """
-        self.require_coordinates("a path")
-        at = validation.query_points(points, self.points.shape[1])
-        if len(at) < 2 or not self.is_flat:
-            raise DataError("a path needs two or more points, and a mesh that fills its space.")
-        cells, a, b = self._index.trace(at)
-        i, j = subsets(self.dim + 1, 2).T
-        integrals = a[:, i] * b[:, j] - a[:, j] * b[:, i]
-        return Chain.on(
-            self.complex, 1, self.complex.cell_faces(1)[cells].ravel(), integrals.ravel()
-        )
+        return queries.path(self, points)
 
     def __repr__(self) -> str:
         groups = f"regions={list(self.regions)}, patches={list(self.patches)}"

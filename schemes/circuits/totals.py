@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dec import Chain, Cochain, DataError
+from dec import Chain, Cochain, DataError, DeRham
 from dec.arrays import Array, is_number
 from dec.errors import counted
 from dec.forms import formulas
@@ -61,7 +61,7 @@ def by_section(conductor: Conductor, pairs: Iterable[Any]) -> tuple[Array, Array
             f"{conductor.name} has {counted(len(loops), 'loop')}, and the current is given through "
             f"{counted(len(given), 'section')}. {_PAIRS}."
         )
-    sections, b = conditions.on_basis(given, list, mesh.complex.size(2))
+    sections, b = conditions.on_basis(given, list, DeRham(mesh).basis(2))
     A = conditions.classes(sections, loops)
     if (empty := np.flatnonzero(np.diff(A.indptr) == 0)).size:
         raise DataError(

@@ -12,9 +12,9 @@ import numpy as np
 from dec import DeRham, Form
 from dec.arrays import Array
 from dec.forms.assembly import load_vector
-from dec.forms.fields import Sampled
 from dec.forms.interpolation import interpolate
 from dec.forms.metrics import solve_mass
+from dec.forms.sampled import Sampled
 from schemes.equations import Equation
 from schemes.loads import _cross_normal, _dot_normal
 from schemes.solution import Solution

@@ -18,9 +18,12 @@ import schemes
 
 SMALL, LARGE = (25, 26, 26), (50, 52, 65)  # 101,400 and 1,014,000 tetrahedra
 MOST_GROWTH, MOST_GIGABYTES = 15, 4
+TANGENTIAL = {"tangential": ["0", "0", "-(x^2 + y^2) / 2"]}
 CASES = {
-    "u·n given": {},
-    "u × n given": {"tangential": ["0", "0", "-(x^2 + y^2) / 2"]},
+    "alonso-valli, u·n": ("alonso-valli", {}),
+    "alonso-valli, u × n": ("alonso-valli", TANGENTIAL),
+    "rapetti-dubois-bossavit, u·n": ("rapetti-dubois-bossavit", {}),
+    "hodge-dirac, u·n": ("hodge-dirac", {}),
 }
 
 
@@ -29,8 +32,9 @@ def solve(cuts, case):
     points, cells = box.points, box.cells
     del box
     start = time.perf_counter()
-    problem = schemes.CurlDiv(dec.Mesh(points, cells), curl=["-y", "x", "0"], **CASES[case])
-    report = schemes.solve(problem).report
+    scheme, walls = CASES[case]
+    problem = schemes.CurlDiv(dec.Mesh(points, cells), curl=["-y", "x", "0"], **walls)
+    report = schemes.solve(problem, scheme).report
     seconds = time.perf_counter() - start
     unit = 1 if sys.platform == "darwin" else 1024
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
@@ -48,7 +52,7 @@ def main():
     parser.add_argument("--one", type=json.loads, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.one:
-        solve((6, 6, 6), options.one[1])
+        solve((12, 12, 12), options.one[1])
         print(json.dumps(solve(*options.one)))
         return 0
 
@@ -61,11 +65,11 @@ def main():
         )
         for run in small, large:
             print(
-                f"{case:12} {run['cells']:>9,} cells {run['seconds']:6.2f} s "
+                f"{case:29} {run['cells']:>9,} cells {run['seconds']:6.2f} s "
                 f"{run['gigabytes']:5.2f} GB {run['steps']:3} steps, energy {run['energy']:.6f}"
             )
         growth = large["seconds"] / small["seconds"]
-        print(f"{case:12} time grows {growth:.1f} times (limit {MOST_GROWTH})", flush=True)
+        print(f"{case:29} time grows {growth:.1f} times (limit {MOST_GROWTH})", flush=True)
         holds &= growth <= MOST_GROWTH and large["gigabytes"] <= MOST_GIGABYTES
     return int(not holds)
 

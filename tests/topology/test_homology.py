@@ -152,6 +152,7 @@ def test_cavities_that_touch_have_their_own_walls(seed, shape, scale):
     assert all((c.coefficients == mesh.outward[c.support]).all() for c in walls)
 
 
+@pytest.mark.filterwarnings("ignore::dec.MeshWarning")
 @given(seeds)
 def test_a_crack_has_its_two_lips_as_its_wall(seed):
     box = dec.meshes.box((4, 4))
