@@ -65,8 +65,8 @@ def manufactured(mesh: Mesh, field: Any, material: Any = 1, tangential: Facets =
     cycles = homology(mesh, along).cycles(1)
     return CurlDiv(
         mesh,
-        curl=_source(symbolic.from_field(1, u, n)),
-        div=_source(symbolic.from_field(n - 1, flux, n, "div")),
+        curl=_source(mesh, symbolic.from_field(1, u, n)),
+        div=_source(mesh, symbolic.from_field(n - 1, flux, n, "div")),
         material=material,
         circulations=[(cycle, _circulation(mesh, u, cycle)) for cycle in cycles],
         exact=u,
@@ -95,17 +95,30 @@ def _times(material: Any, u: list[Any], X: tuple[Any, ...]) -> list[Any]:
     return [np.dot(entries(row, len(u), X, "a row of the material"), u) for row in rows]
 
 
-def _source(form: Any) -> Any:
-    """The field of d(form), for a form with no jumps."""
+def _source(mesh: Mesh, form: Any) -> Any:
+    """The field of d(form), for a form with no jumps.
+
+    A zero in disguise would evaluate to rounding noise, which no boundary data can balance. It is
+    told by its terms cancelling all over the mesh, for SymPy can take hours to simplify.
+    """
     import sympy
 
     from dec.symbolic import SymbolicForm
-    from dec.symbolic.expressions import vanishes
+
+    rng, count = np.random.default_rng(0), len(mesh.cells)
+    cells = np.arange(max(count, 4096)) % count
+    weights = rng.dirichlet(np.ones(mesh.dim + 1), len(cells))
+    points = np.einsum("ni,nij->nj", weights, mesh.corners(mesh.dim, cells))
+
+    def cancels(f: Any) -> bool:
+        parts = (formulas.from_sympy(term, mesh.dim) for term in sympy.Add.make_args(f))
+        with np.errstate(all="ignore"):
+            terms = np.array([np.broadcast_to(part.evaluate(points), len(cells)) for part in parts])
+            return bool(0 < abs(terms).max() > 1e13 * abs(terms.sum(axis=0)).max())
 
     X, k = form.coordinates, form.degree + 1
     parts = {K: f.replace(sympy.DiracDelta, lambda *_: 0) for K, f in form.d().components.items()}
-    # A zero in disguise would evaluate to rounding noise, which no boundary data can balance.
-    return SymbolicForm(k, X, {K: f for K, f in parts.items() if not vanishes(f, X)}).as_field()
+    return SymbolicForm(k, X, {K: f for K, f in parts.items() if not cancels(f)}).as_field()
 
 
 def _refuse_jumps(mesh: Mesh, name: str, vector: list[Any]) -> None:

@@ -12,13 +12,38 @@ import sympy
 from dec.errors import DataError
 from dec.forms import formulas
 
-MOST_BITS = 100_000
+MOST_BITS, MOST_PARTS, MOST_NESTED = 100_000, 400, 20
+
+_COSTLY = 5
+_CHAINS: dict[type, str] = {ast.Add: "sum", ast.Sub: "sum", ast.Mult: "product"}
 
 
 def to_sympy(text: str, space: int) -> Any:
     """The expression of a formula in the first `space` coordinates. Decimals become fractions."""
     formulas.parse(text, space)  # refuses all that `_translate` does not know
-    return formulas.translated(text, _translate)
+    return formulas.translated(text, _bounded)
+
+
+def _bounded(root: ast.expr) -> Any:
+    """SymPy's work on a derivative grows with the square of the length, and faster with depth."""
+    parts = sum(isinstance(node, ast.expr) for node in ast.walk(root))
+    if parts > MOST_PARTS or _nesting(root) > MOST_NESTED:
+        raise DataError(
+            f"a symbolic formula may have {MOST_PARTS} numbers, names and operations, and nest "
+            f"{MOST_NESTED} deep, where min and max count for {_COSTLY}. Shorten it, or derive the "
+            "data yourself."
+        )
+    return _translate(root)
+
+
+def _nesting(node: ast.expr, outer: str | None = None) -> int:
+    """The depth of a formula. A long sum or product is one level."""
+    chain = _CHAINS.get(type(getattr(node, "op", None)))
+    own = int(chain is None or chain != outer)
+    if isinstance(node, ast.Call) and ast.unparse(node.func).lower() in ("min", "max"):
+        own = _COSTLY
+    parts = [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
+    return max((own + _nesting(part, chain) for part in parts), default=0)
 
 
 def _translate(node: ast.expr) -> Any:

@@ -108,3 +108,16 @@ def test_a_field_with_the_symmetry_of_a_sector_passes_its_seam():
     pairs = np.column_stack([np.flatnonzero(angle == 0), np.flatnonzero(angle == 1)])
     sector, field = dec.Mesh(points, strip.cells).glue(pairs), ["x - y", "x + y"]
     assert schemes.solve(schemes.manufactured(sector, field), order=2).error(field) < 1e-8
+
+
+@pytest.mark.parametrize(
+    "formula", ["sin(" * 150 + "x" + ")" * 150, "*".join(["sin(x + y)"] * 150)]
+)
+def test_a_formula_that_sympy_would_choke_on_is_refused(formula):
+    with pytest.raises(dec.DataError, match="a symbolic formula may have"):
+        schemes.manufactured(dec.meshes.box((2, 2)), [formula, 0])
+
+
+def test_a_huge_power_is_not_expanded():
+    problem = schemes.manufactured(dec.meshes.box((2, 2)), ["(x/2 + y/2)^9999"] * 2)
+    assert problem.curl == 0
