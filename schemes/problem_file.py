@@ -5,10 +5,11 @@ import math
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Container, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import dec
 from dec import DataError
@@ -23,35 +24,89 @@ from schemes.solving import options_of, solve
 MAX_SIZE = 2**22
 _NOT_TOML = "this is not valid TOML"
 _PROBLEM_KEYS = tuple(inspect.signature(CurlDiv).parameters)
-_SOLVE_KEYS = {"scheme": str, "order": int, "solver": str}
+_TYPED_KEYS = {"scheme": str, "order": int, "solver": str, "glue": bool}
+_TYPES = {str: "a name in quotes", int: "a whole number", bool: "true or false"}
+_QUOTED = r"(?<!\w)'(.+?)'(?!\w)"
 
 
 def read_problem(path: Path, overrides: Mapping[str, Any]) -> tuple[CurlDiv, dict[str, Any]]:
     """The problem in a file, and the arguments for `solve`. `overrides` replace the file's keys."""
-    text = ""
-    try:
-        table = _table(text := _text(path)) | dict(overrides)
+    with located(path, overrides):
+        table = _table(_text(path)) | dict(overrides)
         keys = _checked_keys(table)
         arguments = {key: table.pop(key) for key in _PROBLEM_KEYS if key in table}
-        arguments["mesh"] = dec.read(_mesh_path(path.parent, arguments.get("mesh")))
+        mesh = dec.read(_mesh_path(path.parent, arguments.get("mesh")))
+        arguments["mesh"] = _glued(mesh) if table.pop("glue", False) else mesh
         _check_tables(arguments, keys)
         return _problem(_spelt_as_in_mesh(arguments)), table
+
+
+@contextmanager
+def located(path: Path, overridden: Container[str] = ()) -> Iterator[None]:
+    """Put the problem file, and the line at fault, before a `DataError` that the block raises.
+
+    Fields are sampled, and conditions counted, only when a problem is solved. The lines of keys
+    that are `overridden` are never blamed.
+    """
+    try:
+        yield
     except DataError as error:
-        raise DataError(f"{path}: {_line_of(str(error), text)}{error}") from None
+        lines = []
+        with suppress(DataError):
+            text = _text(path) if path.is_file() else ""  # a pipe cannot be read twice
+            lines = [line for line in _lines(text) if line.key not in overridden]
+        number = _line_of(str(error), lines)
+        raise DataError(f"{path}: {f'line {number}: ' if number else ''}{error}") from None
 
 
-def _line_of(message: str, text: str) -> str:
-    """The line with the formula or name that a message quotes, or the key that it opens with."""
+class _Line(NamedTuple):
+    """A line without its comment, and the key of the file to whose value it belongs."""
+
+    number: int
+    key: str
+    text: str
+
+
+def _lines(text: str) -> Iterator[_Line]:
+    key, is_in_table = "", False
+    for number, line in enumerate(text.split("\n"), 1):
+        if heading := re.match(r"""\s*\[+\s*["']?([A-Za-z_]+)[^,]*\]\s*(#|$)""", line):
+            key, is_in_table = heading[1], True
+        elif not is_in_table and (start := re.match(r"""\s*["']?(\w+)["']?\s*[=.]""", line)):
+            key = start[1]
+        yield _Line(number, key, re.sub(r"(^|\s)#.*", "", line))
+
+
+def _line_of(message: str, lines: list[_Line]) -> int:
+    """The line with the formula or name that a message quotes, or with the key that it speaks of.
+
+    It is 0 if there is none. One name may stand under several keys, so that key is searched first.
+    """
     if message.startswith(_NOT_TOML):
-        return ""
-    quoted = re.findall(r"(?<!\w)'(.+?)'(?!\w)", re.split(" Did you| Choose| Give", message)[0])
+        return 0
+    fault = re.split(" Did you| Choose| Give", message)[0]
+    quoted = re.findall(_QUOTED, fault)
+    words = re.findall(r"\w+", re.sub(_QUOTED, "", re.sub("^the field", "exact", fault)))
+    keys = {line.key for line in lines} - {"mesh"}
+    key = next((word for word in words if word in keys), None)
     # A long formula is cut short in the message.
     patterns = [re.escape(q[:-3]) for q in quoted if q.endswith("...")]
-    for name in (*reversed(quoted), *re.findall(r"\w+", message)[:3]):
+    for name in (*reversed(quoted), *words[:3], *([key] if key else [])):
         patterns.append(rf"(?:^|[{{,.\[=])\s*[\"']?{re.escape(name)}[\"']?\s*(?:[=\].,}}]|$)")
-    lines = [re.sub(r"(^|\s)#.*", "", line) for line in text.split("\n")]
-    found = (i for p in patterns for i, line in enumerate(lines, 1) if re.search(p, line))
-    return f"line {number}: " if (number := next(found, 0)) else ""
+    lines = sorted(lines, key=lambda line: line.key != key)
+    return next((line.number for p in patterns for line in lines if re.search(p, line.text)), 0)
+
+
+def _glued(mesh: dec.Mesh) -> dec.Mesh:
+    if not len(mesh.periodic_pairs):
+        raise DataError(
+            "glue needs periodic pairs, and the mesh file has none. Declare them in Gmsh (Periodic "
+            "Curve, Periodic Surface)."
+        )
+    try:
+        return mesh.glue()
+    except dec.MeshError as error:
+        raise DataError(f"glue: {error}") from None
 
 
 def _problem(arguments: dict[str, Any]) -> CurlDiv:
@@ -107,6 +162,8 @@ def _remedy(line: str) -> str:
         return 'Use straight quotes: ".'
     if "=" not in line and not line.startswith(("[", "]", '"')):
         return "A line is key = value, a [table] or a # comment."
+    if line.count("{") > line.count("}"):
+        return "A table in braces ends on its own line. For a long one, use a [heading]."
     if re.search("[−–‐‑]", line):
         return "Outside quotes, a minus is the plain -."
     if re.search(r"[=\[,]\s*[-+]?(?i:nan|inf)", line):
@@ -122,12 +179,11 @@ def _remedy(line: str) -> str:
 
 def _checked_keys(table: Mapping[str, Any]) -> set[str]:
     """All the keys that the file could have, once those that it has are among them."""
-    for key, kind in _SOLVE_KEYS.items():
+    for key, kind in _TYPED_KEYS.items():
         if key in table and type(table[key]) is not kind:
-            wanted = "a name in quotes" if kind is str else "a whole number"
-            raise DataError(f"{key} must be {wanted}, not {table[key]!r}.")
+            raise DataError(f"{key} must be {_TYPES[kind]}, not {table[key]!r}.")
     options = options_of(table.get("scheme", inspect.signature(solve).parameters["scheme"].default))
-    known = {*_PROBLEM_KEYS, *_SOLVE_KEYS, *(options or ())}
+    known = {*_PROBLEM_KEYS, *_TYPED_KEYS, *(options or ())}
     for key in table:
         if key not in known and options is not None:
             raise DataError(unknown("key", key, known))

@@ -72,7 +72,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Or: _truth(np.logical_or),
 }
 _SPELLINGS = str.maketrans(
-    {"^": "**", "÷": "/", "≤": "<=", "≥": ">=", "√": "sqrt"}
+    {"^": "**", "÷": "/", "≤": "<=", "≥": ">=", "√": "sqrt "}
     | dict.fromkeys("−–‐‑", "-")
     | dict.fromkeys("×·⋅∗", "*")
     | dict.fromkeys("\u200b\u2060\ufeff", "")  # invisible, and pasted along with a formula
@@ -112,6 +112,8 @@ def _tree(text: str) -> ast.expr:
         remedy = "Check the brackets and operators."
         if re.search(r"\d,\d", source):
             remedy = "Write decimals with a point: 1.5, not 1,5."
+        elif bare := re.search(rf"(?i)\b({'|'.join(_FUNCTIONS)}) \w", source):
+            remedy = f"A function's argument needs brackets: {bare[1]}(x)."
         elif re.search(r"(?<![\w.])[\d.]+ ?(?![eE][-+]?\d)[^\W\d]|[\w)] \w|\) ?\w", source):
             remedy = "Write every product with *: 2*x, not 2x."
         reason = error.msg if isinstance(error, SyntaxError) else "it is too deeply nested"
@@ -148,6 +150,8 @@ def _translate(node: ast.expr, space: int, depth: int) -> Formula:
             return _applied(_where, parts(test, yes, no))
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
             return _call(name, parts(*arguments))
+        case ast.List(elts=[_]) | ast.Set(elts=[_]):
+            raise DataError("only round brackets group terms. Write (x + 1), not [x + 1].")
         case ast.Tuple() | ast.List():
             raise DataError(
                 "a comma stands outside a function. Write decimals with a point, and a vector as "

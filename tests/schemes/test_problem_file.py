@@ -4,7 +4,7 @@ import pytest
 import dec
 from dec.forms.formulas import parse
 from schemes import solve
-from schemes.problem_file import read_problem
+from schemes.problem_file import located, read_problem
 
 PROBLEM = """\
 # the material is 3 in "fer" and in "aér"
@@ -56,11 +56,52 @@ def test_other_spellings_give_the_same_energy(read, old, new):
         ("x1", "x2", "line 3: .*no patch 'x2'"),
         ("[material]", "[materials]", "line 6: .*Did you mean 'material'"),
         ("2]]", "2,5]]", "line 4: circulations"),
+        ("1 + 2", "sin x", r"line 8: .*needs brackets: sin\(x\)"),
+        ("1 + 2", "√2", r"line 8: .*needs brackets: sqrt\(x\)"),
+        ("1 + 2", "2*[1 + x]", "line 8: .*only round brackets"),
+        ("x0 = 0, ", "x0 = 0,\n", "line 3.*ends on its own line"),
+        ('2"\n', '2"\n[div]\nfer = [1, 2]', "line 10: div in 'fer' must be a scalar"),
+        ("\n\n", "\nglue = true\n", "line 5: glue needs periodic pairs"),
+        ("\n\n", '\nglue = "no"\n', "line 5: glue must be true or false"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(read, old, new, message):
     with pytest.raises(dec.DataError, match=message):
         read(old, new)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("3.0", "-3.0", "line [67]: the material.* must be positive"),
+        ('2"\n', '2"\n[curl]\nfer = "log(-x)"', "line 10: curl in 'fer' is not finite"),
+        ("[[[[0, 0.3], [1, 0.3]], 2]]", "[1, 2]", "line 4: the holes .* call for 1 condition"),
+        ("\n\n", "\ntolerance = -1\n", "line 5: the tolerance must be"),
+    ],
+)
+def test_a_mistake_that_shows_in_solving_is_named_with_its_line(read, old, new, message, tmp_path):
+    problem = read(old, new)
+    options = read_problem(path := tmp_path / "a.toml", {})[1]
+    with pytest.raises(dec.DataError, match=f"a.toml: {message}"), located(path):
+        solve(problem, **options)
+
+
+def test_a_line_is_not_blamed_for_the_flag_that_overrides_it(read, tmp_path):
+    problem = read("\n\n", "\norder = 1\n")
+    with (
+        pytest.raises(dec.DataError, match=r"a\.toml: order must"),
+        located(tmp_path / "a.toml", {"order"}),
+    ):
+        solve(problem, order=0)
+
+
+def test_a_glued_strip_has_a_circulation_round_it(tmp_path):
+    strip = dec.meshes.box((3, 2))
+    ends = [np.flatnonzero(strip.points[:, 0] == x) for x in (0, 1)]
+    dec.write(tmp_path / "strip.msh", strip.glue(np.transpose(ends)))
+    (path := tmp_path / "a.toml").write_text('mesh = "strip.msh"\nglue = true\ncirculations = [3]')
+    problem, options = read_problem(path, {})
+    assert solve(problem, **options).energy == pytest.approx(3**2 / 2)
 
 
 @pytest.mark.parametrize(
