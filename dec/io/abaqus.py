@@ -19,8 +19,8 @@ _SHAPES = {
     r"[A-Z]*C3D(8|20|27)\w*|SC8\w*": "hexahedron",
     r"[A-Z]*C3D(6|15)\w*|SC6\w*": "prism",
     r"C3D(5|13)\w*": "pyramid",
-    r"(CPS|CPEG?|C?G?AX|DCAX|[A-Z]*C2D|D?S|STRI|(SF)?M3D|R3D)(3|6|65)[A-Z]*": "triangle",
-    r"(CPS|CPEG?|C?G?AX|DCAX|[A-Z]*C2D|D?S|(SF)?M3D|R3D)[489]\w*": "quadrangle",
+    r"(CPS|CPEG?|[A-Z]*CG?AX|[A-Z]*C2D|D?S|STRI|(SF)?M3D|R3D)(3|6|65)[A-Z]*": "triangle",
+    r"(CPS|CPEG?|[A-Z]*CG?AX|[A-Z]*C2D|D?S|(SF)?M3D|R3D)[489]\w*": "quadrangle",
     r"T[23]D[23]\w*|R2D2|RB[23]D2|[A-Z]*C1D[23]\w*": "line",
     r"B[23][123]\w*|PIPE\w+": "beam",
     r"MASS|ROTARYI|SPRING\w|DASHPOT\w|CONN\w+|D?COUP\w+|GAP\w+|HEATCAP": "point",
@@ -31,6 +31,7 @@ _NODES = {"triangle": [3, 6, 9, 10, 15, 21], "tetrahedron": [4, 10, 16, 20, 35, 
 _SIDES = {2: [[0, 1], [1, 2], [2, 0]], 3: [[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]]}
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")
 _MOST_INCLUDES = 1000
+_WORD = re.compile(rb'(?:"[^"\n]*"|\S)+')  # a name in quotes may have spaces
 
 
 class _Card(NamedTuple):
@@ -145,9 +146,7 @@ class _Part:
                 "the file with every node and element listed, in global coordinates."
             )
         if keyword == "NODE":
-            lines = card.lines()
-            width = int(np.clip(lines.widths.max(initial=4 * (not len(lines.widths))), 2, 4))
-            self.nodes.append(np.pad(lines.table(width, "nodes"), ((0, 0), (0, 4 - width))))
+            self.nodes.append(_nodes(card.lines()))
         elif keyword == "ELEMENT":
             block = _elements(card)
             self.blocks += [block] if len(block.nodes) else []
@@ -157,7 +156,7 @@ class _Part:
             if "GENERATE" in options:
                 members = [(owner, run, 0) for run in _runs(card)]
             else:
-                members = self._members(card.body.split(), owner, 0, instances)
+                members = self._members(_WORD.findall(card.body), owner, 0, instances)
             self._add(options.get("ELSET", ""), members, card)
         elif keyword == "SURFACE" and options.get("TYPE", "ELEMENT").upper() == "ELEMENT":
             for side in range(1, 5):
@@ -180,7 +179,9 @@ class _Part:
         """What a list of element numbers and names of sets stands for."""
         own = b" ".join(word for word in words if word.isdigit())
         members = [(owner, numbers(own, int, own), side)]
-        for word in dict.fromkeys(decoded(w).strip('"').upper() for w in words if not w.isdigit()):
+        for word in dict.fromkeys(
+            decoded(w).replace('"', "").upper() for w in words if not w.isdigit()
+        ):
             prefix, _, rest = word.partition(".")
             where, key = (instances[prefix], rest) if prefix in instances else (owner, word)
             if key.isascii() and key.isdigit():
@@ -191,6 +192,16 @@ class _Part:
             else:
                 raise damaged(f"the set {word!r} is used, but not defined")
         return members
+
+
+def _nodes(lines: Lines) -> Array:
+    """Rows of a number and three coordinates. Those that a line leaves out are zero."""
+    starts, widths = lines.take(len(lines.widths), "nodes")
+    if (widths < 2).any():
+        raise damaged(f"node {lines.values[starts[widths.argmin()]]:.12g} has no coordinates")
+    columns = np.arange(4)
+    given = lines.values.take(starts[:, None] + columns, mode="clip")
+    return np.where(columns < widths[:, None], given, 0)
 
 
 def _runs(card: _Card) -> Iterator[Array]:

@@ -19,8 +19,8 @@ SEAM = "periodic:vertex"
 GHOSTS = "vtkGhostType"
 
 _TAGS = re.compile(
-    r"physical|:ref$|:index$|tags?$|entityids|^mat(erial)?s?_?(ids?)?$|^regions?_?(ids?)?$|marker"
-    r"|subdomain|name_to_read|^attribute$|block_?ids?$",
+    r"physical|:ref$|:index$|tags?$|entityids|marker|subdomain|name_to_read|block_?ids?$"
+    r"|(^|:)(mat|material|region|domain|label|zone|attribute)s?_?(ids?)?$|^(geometry|object)ids?$",
     re.IGNORECASE,
 )
 _VTK_TYPES = {
@@ -46,12 +46,18 @@ def is_wanted(name: str) -> bool:
     return name.startswith((REGION, PATCH, SEAM, GHOSTS)) or bool(_TAGS.search(name))
 
 
+def is_wanted_in_vtk(name: str) -> bool:
+    """In VTK's formats, a name with hyphens may also be a list of sets."""
+    return is_wanted(name) or "-" in name
+
+
 def vtk_blocks(
     types: Array, starts: Array, sizes: Array, nodes: Array, arrays: Mapping[str, Array]
 ) -> Iterator[Block]:
     """VTK's cells, each a type and a run of `nodes`, with their groups. Ghosts are left out."""
     if any(len(values) != len(types) for values in (starts, *arrays.values())):
         raise damaged("the cells, their types and their data differ in number")
+    arrays = _with_sets(arrays)
     if (wrong := (sizes < 1) | (starts < 0) | (sizes > len(nodes) - starts)).any():
         raise damaged(f"the nodes of cell {wrong.argmax()} are missing")
     own = np.flatnonzero(whole(arrays.get(GHOSTS, np.zeros_like(types))).ravel() & 1 == 0)
@@ -69,6 +75,17 @@ def vtk_blocks(
                 shape = {3: "triangle", 4: "quadrangle"}.get(size, shape)
             values = {name: array[rows] for name, array in arrays.items()}
             yield from with_groups(Block(shape, corners, rows), values)
+
+
+def _with_sets(arrays: Mapping[str, Array]) -> Mapping[str, Array]:
+    """meshio writes the sets a, b, c as an array "a-b-c" of the integers 0, 1, 2, and else -1."""
+    if not any(key.startswith((REGION, PATCH)) or _TAGS.search(key) for key in arrays):
+        for key, values in arrays.items():
+            names = key.split("-")
+            is_index = values.dtype.kind == "i" and values.min(initial=0) >= -1
+            if all(names) and is_index and 0 < values.max(initial=0) == len(names) - 1:
+                return {**arrays, **{REGION + n: values == i for i, n in enumerate(names)}}
+    return arrays
 
 
 def with_groups(block: Block, arrays: Mapping[str, Array]) -> Iterator[Block]:

@@ -29,6 +29,7 @@ _MEDIT_KEYWORDS = {
     for k, n in enumerate(codes.values(), 1)
     for order in ([f"p{k}", f"q{k}"] if k > 1 else [""])
 } | {"hexaedra": ("hexahedron", 8), "pentahedra": ("prism", 6)}
+_MEDIT_KEYWORDS["quadrangles"] = "quadrangle", 4
 _DIMENSION, _VERTICES, _END = 3, 4, 54
 
 
@@ -44,9 +45,11 @@ def read_medit(data: bytes) -> Listing:
     text = plain(data, b"#")
     if text.lstrip().startswith(b"MFEM"):
         raise MeshError("this is MFEM's format, not Medit's. Save the mesh as .vtu or .msh.")
-    space, points, blocks, keyword = 3, np.zeros((0, 3)), [], ""
+    space, points, blocks, keyword, ended = 3, np.zeros((0, 3)), list[Block](), "", 0
     for keyword, body, start in _sections(text):
-        if keyword == "dimension":
+        if keyword == "end":
+            ended = len(blocks)
+        elif keyword == "dimension":
             space = 2 if body.split() == [b"2"] else 3
         elif keyword == "vertices" or keyword in _MEDIT_KEYWORDS:
             shape, width = _MEDIT_KEYWORDS.get(keyword, ("", space))
@@ -56,8 +59,8 @@ def read_medit(data: bytes) -> Listing:
             table = values[1:].reshape(-1, width + 1)
             if shape:
                 blocks.append(tagged(shape, table[:, :-1], table[:, -1]))
-            else:
-                points = table[:, :-1]
+            else:  # FreeFEM may put its geometry first, with vertices, edges and an end of its own
+                points, blocks, ended = table[:, :-1], blocks[ended:], 0
     contents = Listing(points, blocks, 1)
     if keyword != "end":
         contents.check_ending(text, has_counts=False)
@@ -98,6 +101,8 @@ def read_medit_binary(data: bytes) -> Listing:
 _NETGEN_SOLIDS = {4: "tetrahedron", 10: "tetrahedron", 5: "pyramid", 13: "pyramid", 6: "prism"}
 _NETGEN_SOLIDS |= {12: "prism", 15: "prism", 8: "hexahedron", 20: "hexahedron"}
 _NETGEN_FACES = {3: "triangle", 6: "triangle", 4: "quadrangle", 8: "quadrangle"}
+# For each keyword: the columns of the ends and of the group, and the number of the first group.
+_NETGEN_SEGMENTS = ("edgesegmentsgi2", [2, 3], 0, 1), ("edgesegmentsgi3", [0, 1], 6, 0)
 
 
 def read_netgen(data: bytes) -> Listing:
@@ -106,6 +111,7 @@ def read_netgen(data: bytes) -> Listing:
     if not end or not text.lstrip().startswith(b"mesh3d"):
         raise damaged("the file does not run from mesh3d to endmesh")
     sections = {re.sub("(uv|gi)$", "", key): (body, start) for key, body, start in _sections(text)}
+    space = {b"1": 1, b"2": 2}.get(sections.get("dimension", (b"", 0))[0].strip(), 3)
 
     def lines(keyword: str) -> Lines:
         body, start = sections.get(keyword, (b"0", 0))
@@ -114,12 +120,13 @@ def read_netgen(data: bytes) -> Listing:
             raise damaged(f"the {keyword} are not as many as their count announces")
         return found
 
-    def names(keyword: str) -> dict[int, str]:
+    def names(k: int) -> dict[int, str]:
+        keyword = ("materials", "bcnames", "cd2names", "cd3names")[max(space - k, 0)]
         rows = re.findall(rb"\n[ \t]*(\d{1,18})[ \t]+(\S[^\n]*)", sections.get(keyword, [b""])[0])
         return {int(number): decoded(name).strip() for number, name in rows}
 
     def elements(
-        keyword: str, shapes: dict[int, str], tag: int, size: int, titles: str
+        keyword: str, shapes: dict[int, str], tag: int, size: int, k: int
     ) -> Iterator[Block]:
         """`tag` and `size` are the columns of the group and of the count that the nodes follow."""
         found = lines(keyword)
@@ -129,20 +136,36 @@ def read_netgen(data: bytes) -> Listing:
             raise damaged(f"line {short.argmax() + 1} of the {keyword} is too short")
         for n, rows in groups_by_tag(sizes).items():
             nodes = whole(found.values[starts[rows, None] + size + 1 + np.arange(n)])
-            groups = named(groups_by_tag(whole(found.values[starts[rows] + tag])), names(titles))
+            groups = named(groups_by_tag(whole(found.values[starts[rows] + tag])), names(k))
             yield Block(shapes.get(n, f"with {n} nodes"), nodes, rows + 1, groups)
 
-    is_planar = sections.get("dimension", [b""])[0].split() == [b"2"]
+    def segments() -> Iterator[Block]:
+        for keyword, ends, tag, first in _NETGEN_SEGMENTS:
+            body, start = sections.get(keyword, (b"0", 0))
+            count, values = np.split(numbers(body, float, text, start), [1])
+            if not len(values) and count.tolist() == [0]:
+                continue
+            if (
+                not len(values)
+                or not 0 < whole(count)[0] <= len(values) // 7
+                or len(values) % count
+            ):
+                raise damaged(f"the {keyword} are not as many as their count announces")
+            table = values.reshape(int(count[0]), -1)  # older files take two lines for each
+            # In space the first number is that of a face, though meshio puts the edge's there.
+            if not tag and space == 3 and table.shape[1] > 8 and b"by meshio" not in data[:40]:
+                tag = 8
+            yield tagged("line", whole(table[:, ends]), whole(table[:, tag]) + 1 - first, names(1))
+
     blocks = [
-        *elements("volumeelements", _NETGEN_SOLIDS, 0, 1, "materials"),
-        *elements("surfaceelements", _NETGEN_FACES, 1, 4, "materials" if is_planar else "bcnames"),
+        *elements("volumeelements", _NETGEN_SOLIDS, 0, 1, 3),
+        *elements("surfaceelements", _NETGEN_FACES, 1, 4, 2),
     ]
-    if is_planar and "edgesegmentsgi2" in sections:
-        table = whole(lines("edgesegmentsgi2").table(4, "edges"))
-        blocks.append(tagged("line", table[:, 2:], table[:, 0], names("bcnames")))
-    if is_planar and "edgesegmentsgi3" in sections:  # these count their boundaries from 0
-        table = lines("edgesegmentsgi3").table(7, "edges")
-        blocks.append(tagged("line", whole(table[:, :2]), whole(table[:, 6]) + 1, names("bcnames")))
+    if all(block.dim < 3 for block in blocks):
+        blocks += segments()
+    if all(block.dim < 2 for block in blocks):
+        table = whole(lines("pointelements").table(2, "point elements"))
+        blocks.append(tagged("point", table[:, :1], table[:, 1], names(0)))
     return Listing(lines("points").table(3, "points"), blocks, 1)
 
 
@@ -150,10 +173,14 @@ def read_tetgen(path: Path) -> Listing:
     """The files .node and .ele of TetGen or Triangle, with the markers in .face or .edge."""
     texts: list[bytes] = []
 
+    def beside(suffix: str) -> Path:
+        file = path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
+        packed = file.with_name(file.name + ".gz")
+        return packed if packed.exists() and not file.exists() else file
+
     def table(suffix: str, nodes: int | None = None) -> tuple[Array, int]:
         """Rows of a number, some values and perhaps a tag, and how many values there are."""
-        file = path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
-        texts.append(text := plain(companion(file), b"#"))
+        texts.append(text := plain(companion(file := beside(suffix)), b"#"))
         try:
             lines = Lines(text, text)
             header = whole(lines.table(3 if nodes is None else 2, "header", 1))[0].tolist()
@@ -178,7 +205,7 @@ def read_tetgen(path: Path) -> Listing:
     cells, width = table(".ele")
     n = 2 if width in (3, 6) else 3
     blocks, sides = [block(n, cells, width)], ".edge" if n == 2 else ".face"
-    if path.with_suffix(sides).is_file():
+    if beside(sides).is_file():
         blocks.append(block(n - 1, *table(sides, 6 if width == 10 else n)))
     contents = Listing(nodes[:, 1 : 1 + min(space, 3)], blocks, whole(nodes[:, 0]))
     contents.check_ending(b"\n" * all(text[-1:].isspace() for text in texts))

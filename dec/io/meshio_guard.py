@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
+from typing import AnyStr
 
 from dec.errors import Error, MeshError
 
@@ -23,17 +24,29 @@ def format_of(path: Path) -> str:
     )
 
 
-class FiniteText(io.StringIO):
-    """Text that fails where a reader keeps asking for lines past its end, as meshio's would."""
+class _Finite:
+    """A file that fails where a reader keeps asking for more past its end, as meshio's would."""
 
     _overruns = 0
 
-    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
-        line = super().readline(size)
-        self._overruns += not line
+    def _counted(self, part: AnyStr) -> AnyStr:
+        self._overruns += not part
         if self._overruns > 100:
             raise MeshError("the file is cut off. Save the mesh again.")
-        return line
+        return part
+
+
+class FiniteText(_Finite, io.StringIO):
+    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
+        return self._counted(super().readline(size))
+
+
+class FiniteBytes(_Finite, io.BufferedReader):
+    def readline(self, size: int | None = -1, /) -> bytes:
+        return self._counted(super().readline(size))
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return self._counted(super().read(size))
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Nastran and rarer formats, through meshio. A file is checked before and after."""
 
+import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +12,7 @@ from dec.errors import MeshError
 from dec.io.cell_arrays import link_seam, with_groups
 from dec.io.files import decoded
 from dec.io.listing import SIMPLICES, Block, Listing
-from dec.io.meshio_guard import FiniteText, format_of, guarded
+from dec.io.meshio_guard import FiniteBytes, FiniteText, format_of, guarded
 from dec.io.text import damaged, plain, whole
 
 _SHAPES = {"vertex": "point", "tetra": "tetrahedron", "quad": "quadrangle", "wedge": "prism"}
@@ -41,6 +42,18 @@ def read_other(path: Path, data: bytes) -> Listing:
     return contents
 
 
+def read_ansys(path: Path, data: bytes) -> Listing:
+    """The ANSYS file that meshio writes for the extension .msh, unless it is told otherwise."""
+    import meshio
+
+    with guarded("the file cannot be read as ansys"), FiniteBytes(io.FileIO(path)) as file:
+        contents = from_meshio(meshio.read(file, "ansys"))
+    announced = re.search(rb"\(12 \(0 1 ([0-9a-f]+) ", data)
+    if not announced or int(announced[1], 16) != sum(len(b.nodes) for b in contents.blocks):
+        raise damaged("the cells are not as many as the header announces")
+    return contents
+
+
 def from_meshio(found: Any) -> Listing:
     """The contents of one of meshio's meshes."""
     if np.ndim(found.points) != 2 or not 1 <= found.points.shape[1] <= 3:
@@ -52,6 +65,7 @@ def from_meshio(found: Any) -> Listing:
 def _bulk_data(text: str) -> str:
     """A Nastran deck as meshio needs it, unless it has what meshio would misread."""
     text = re.sub(r"(?m)\$.*|^[ \t]+$", "", text.upper()).expandtabs(8)
+    text = re.sub(r"(\.\d*)D(?=[-+]?\d)", r"\1E", text)  # double precision
     text = re.split(r"(?m)^[ \t]*BEGIN +BULK.*", text, maxsplit=1)[-1]
     if not re.search(r"(?m)^ENDDATA", text):
         raise damaged("there is no ENDDATA")

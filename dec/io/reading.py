@@ -11,7 +11,7 @@ from dec.io.abaqus import read_abaqus
 from dec.io.files import PathLike, as_path, as_utf8, unpacked
 from dec.io.gmsh_reader import is_gmsh, read_gmsh
 from dec.io.listing import Listing
-from dec.io.meshio_reader import read_other
+from dec.io.meshio_reader import read_ansys, read_other
 from dec.io.vtk import read_vtk
 from dec.io.vtu import read_vtu
 from dec.io.xdmf import read_xdmf
@@ -71,6 +71,8 @@ def _by_extension(path: Path, data: bytes) -> Listing:
     if path.suffix.lower() == ".gz":
         path = path.with_suffix("")
     suffix = path.suffix.lower()
+    if suffix == ".msh" and data.startswith(b'(1 "meshio'):  # it misreads Fluent's own files
+        return read_ansys(path, data)
     if suffix in _MISTAKES:
         raise MeshError(_MISTAKES[suffix].format(path.name))
     if suffix == ".inp":

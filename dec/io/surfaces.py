@@ -1,7 +1,7 @@
 """The formats of surfaces: OFF, OBJ, STL and PLY."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -22,10 +22,20 @@ def _faces(values: Array, starts: Array, sizes: Array, first: int) -> Iterator[B
         yield Block(_SHAPES.get(size, "polygon"), nodes, rows + first)
 
 
-def _counted_faces(lines: Lines, count: int, skip: int = 0) -> list[Block]:
-    """Lines that each hold `skip` numbers, a count, that many vertices, and perhaps a colour."""
+def _counted_faces(lines: Lines, count: int, before: Iterable[bool] = ()) -> list[Block]:
+    """Lines with a count, that many vertices, and perhaps a colour.
+
+    `before` has an entry for each number or list that precedes the count: true for a list.
+    """
     starts, widths = lines.take(count, "faces")
-    sizes = whole(lines.values[starts + np.minimum(skip, widths - 1)])
+
+    def number(place: Array) -> Array:
+        return whole(lines.values[starts + np.minimum(place, widths - 1)])
+
+    skip = np.zeros_like(starts)
+    for is_list in before:
+        skip += 1 + (number(skip).clip(0, widths) if is_list else 0)
+    sizes = number(skip)
     if (short := (sizes < 1) | (sizes + skip >= widths)).any():
         raise damaged(f"face {short.argmax()} has fewer vertices than it announces")
     return list(_faces(lines.values, starts + skip + 1, sizes, 0))
@@ -48,17 +58,24 @@ def read_off(data: bytes) -> Listing:
 def read_obj(data: bytes) -> Listing:
     """An OBJ file, with its groups `g` as regions or, failing those, its objects `o`."""
     text = b"\n" + plain(data, b"#").replace(b"\\\n", b" ")
-    statements = re.findall(rb"\n[ \t]*([vfgo])(?![^ \t\n])([^\n]*)", text)
+    statements = re.findall(rb"\n[ \t]*([vflgo])(?![^ \t\n])([^\n]*)", text)
     keys, bodies = np.array(statements, object).reshape(-1, 2).T
     is_vertex, is_face = keys == b"v", keys == b"f"
     points = Lines(b"\n".join(bodies[is_vertex]), text[1:]).table(3, "vertices")
-    faces = Lines(re.sub(rb"/\S*", b"", b"\n".join(bodies[is_face])), text[1:])
-    if len(points) < is_vertex.sum() or (faces.widths >= 3).sum() < is_face.sum():
-        raise damaged("a line v has no coordinates, or a line f fewer than three vertices")
-    # A negative number counts back from the last vertex so far.
-    so_far = np.repeat(np.cumsum(is_vertex)[is_face], faces.widths)
-    vertices = np.where(faces.values < 0, faces.values + so_far + 1, faces.values)
-    blocks = list(_faces(vertices, *faces.take(len(faces.widths), "faces"), 1))
+    if len(points) < is_vertex.sum():
+        raise damaged("a line v has no coordinates")
+
+    def runs(key: bytes, least: int) -> tuple[Array, Array, Array]:
+        """The vertices in the lines with a key, where each line starts, and its length."""
+        found = Lines(re.sub(rb"/\S*", b"", b"\n".join(bodies[keys == key])), text[1:])
+        if (found.widths >= least).sum() < (keys == key).sum():
+            raise damaged(f"a line {key.decode()} has fewer than {least} vertices")
+        # A negative number counts back from the last vertex so far.
+        so_far = np.repeat(np.cumsum(is_vertex)[keys == key], found.widths)
+        vertices = np.where(found.values < 0, found.values + so_far + 1, found.values)
+        return vertices, *found.take(len(found.widths), "lines")
+
+    blocks = list(_faces(*runs(b"f", 3), 1))
     if data.startswith(b"# Gmsh"):  # it lists all the nodes of a curved triangle, corners first
         blocks = [
             replace(b, shape="triangle") if b.nodes.shape[1] in (6, 10, 15) else b for b in blocks
@@ -71,6 +88,10 @@ def read_obj(data: bytes) -> Listing:
         for i, rows in groups_by_tag(of_face[block.numbers - 1]).items():
             if names[i]:
                 block.groups[names[i]] = np.r_[block.groups.get(names[i], rows[:0]), rows]
+    path, starts, sizes = runs(b"l", 2)
+    tails = np.delete(np.arange(len(path)), starts + sizes - 1)
+    of_line = np.repeat(np.arange(len(sizes)) + 1, sizes - 1)
+    blocks.append(Block("line", whole(path[tails[:, None] + [0, 1]]), of_line))
     contents = Listing(points, blocks, 1)
     contents.check_ending(text, has_counts=False)
     return contents
@@ -115,13 +136,14 @@ def _solids(text: bytes) -> tuple[Array, dict[str, Array]]:
 _PLY_TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"}
 _PLY_TYPES |= {"float": "f4", "double": "f8", "float32": "f4", "float64": "f8"}
 _PLY_TYPES |= {f"{u}int{8 * n}": f"{u or 'i'}{n}" for u in ("", "u") for n in (1, 2, 4, 8)}
+_MOST_RUNS = 16
 _Properties = list[list[str]]  # each is a type and a name, or "list", two types and a name
 
 
 def read_ply(data: bytes) -> Listing:
     """A PLY file, as text or binary."""
     data = as_utf8(data)
-    end = re.search(rb"end_header[ \t]*(?:\r\n|\r|\n)", data)
+    end = re.search(rb"(?<=[\r\n])[ \t]*end_header[ \t]*(?:\r\n|\r|\n)", data)
     header = plain(data[: end.start() if end else 0])
     form = re.match(
         rb"\s*ply\s.*?^\s*format\s+(ascii|binary_little|binary_big)", header, re.M | re.S
@@ -134,16 +156,22 @@ def read_ply(data: bytes) -> Listing:
     for name, count, properties in _ply_elements(header):
         names = [words[-1] for words in properties]
         lists = [i for i, words in enumerate(properties) if words[0] == "list"]
+        if name == "face" and lists:
+            corners = next((i for i in lists if names[i].startswith("vertex_ind")), lists[0])
         if order:
-            columns, at = _ply_records(data, at, count, properties, order, name)
+            runs, at = _ply_runs(data, at, count, properties, order, name)
         if name == "vertex" and {"x", "y"} <= set(names) and not lists:
-            table = columns if order else list(lines.table(len(names), "vertices", count).T)
+            table = runs[0] if order else list(lines.table(len(names), "vertices", count).T)
             points = np.column_stack([table[names.index(x)] for x in "xyz" if x in names])
         elif name == "face" and lists and order:
-            nodes = whole(columns[lists[0]])
-            blocks = [Block(_SHAPES.get(nodes.shape[1], "polygon"), nodes, np.arange(count))]
+            faces = [whole(run[corners]) for run in runs]
+            rows = np.split(np.arange(count), np.cumsum([len(nodes) for nodes in faces]))
+            blocks = [
+                Block(_SHAPES.get(nodes.shape[1], "polygon"), nodes, own)
+                for nodes, own in zip(faces, rows, strict=False)
+            ]
         elif name == "face" and lists:
-            blocks = _counted_faces(lines, count, lists[0])
+            blocks = _counted_faces(lines, count, [i in lists for i in range(corners)])
         elif name in ("tristrips", "tetra", "cell") and count:
             raise MeshError(f"the file holds {name}, and only faces are read. Save it as .vtu.")
         elif not order:
@@ -171,10 +199,26 @@ def _ply_elements(header: bytes) -> list[tuple[str, int, _Properties]]:
     return [element for element in elements if element[2]]
 
 
+def _ply_runs(
+    data: bytes, start: int, count: int, properties: _Properties, order: str, name: str
+) -> tuple[list[list[Array]], int]:
+    """The runs of records that are alike in size, and where the last one ends."""
+    runs = []
+    for _ in range(_MOST_RUNS):
+        columns, start = _ply_records(data, start, count, properties, order, name)
+        runs.append(columns)
+        if not (count := count - len(columns[0])):
+            return runs, start
+    raise MeshError(
+        f"the {name}s keep changing in size, but only triangles can be used. Triangulate the "
+        "polygons, or save the file as text."
+    )
+
+
 def _ply_records(
     data: bytes, start: int, count: int, properties: _Properties, order: str, name: str
 ) -> tuple[list[Array], int]:
-    """Each property's values, and where they end. All lists must be as long as the first."""
+    """Each property's values while the lists stay as long as the first, and where they end."""
     fields: list[tuple[str, str, tuple[int, ...]]] = []
     lengths = {}
     for i, words in enumerate(properties):
@@ -190,10 +234,8 @@ def _ply_records(
     layout = np.dtype(fields)
     held = binary(data, layout, min(count, (len(data) - start) // layout.itemsize), start)
     for key, length in lengths.items():
-        if (other := held[key] != length).any():
-            raise MeshError(
-                f"{name} {other.argmax()} has {held[key][other.argmax()]} vertices and {name} 0 "
-                f"has {length}, but only triangles can be used. Triangulate the polygons."
-            )
+        count = int(np.flatnonzero(held[key] != length).min(initial=count))
+    if lengths and len(held):  # shorter records may follow the last that fits
+        count = min(count, len(held))
     records = binary(data, layout, count, start)
     return [records[str(i)] for i in range(len(properties))], start + records.nbytes

@@ -8,7 +8,7 @@ import numpy as np
 from dec.arrays import Array
 from dec.compiled import compiled
 from dec.errors import MeshError
-from dec.io.cell_arrays import is_wanted, link_seam, vtk_blocks
+from dec.io.cell_arrays import is_wanted_in_vtk, link_seam, vtk_blocks
 from dec.io.files import as_utf8, decoded
 from dec.io.listing import Listing
 from dec.io.text import binary, damaged, numbers, plain, whole
@@ -17,7 +17,8 @@ _HEADER = re.compile(
     rb"\s*# *vtk[^\r\n]*(?:\r\n|\r|\n)(?:[^\r\n]*[\r\n])??\s*(ascii|binary)\s+dataset\s+(\w+)", re.I
 )
 _LINE = re.compile(rb"\s*([^\n]*)\n?")
-_KEYWORD = re.compile(rb"\n[ \t]*(?!(?i:nan|inf)\s)[^-+.\d\s]")
+# Numbers end at a word, or at the head of an array of a FIELD, whose name may start with a digit.
+_KEYWORD = re.compile(rb"\n[ \t]*(?:(?!(?i:nan|inf)\s)[^-+.\d\s]|\S+ \d+ \d+ (?!nan|inf)[a-z])")
 _TYPES = {"float": "f4", "double": "f8", "vtkidtype": "i4", "signed_char": "i1"}
 for _name, _size in ("char", 1), ("short", 2), ("int", 4), ("long", 8):
     _TYPES |= {_name: f"i{_size}", f"unsigned_{_name}": f"u{_size}"}
@@ -29,6 +30,7 @@ _WIDTHS = {
     "TENSORS6": 6,
     "GLOBAL_IDS": 1,
     "PEDIGREE_IDS": 1,
+    "EDGE_FLAGS": 1,
 }
 # The sections of polygonal data in the order of their cells, and the type of cell in each.
 _POLYGONAL = {"VERTICES": 2, "LINES": 4, "POLYGONS": 7, "TRIANGLE_STRIPS": 6}
@@ -69,7 +71,8 @@ class _File:
     def _follows(self, keyword: bytes) -> bool:
         return bool(re.compile(rb"\s*" + keyword, re.I).match(self._data, self._at))
 
-    def _values(self, count: int, kind: str) -> Array:
+    def _values(self, count: int, kind: str, width: int = 1) -> Array:
+        count *= width
         if kind.lower() not in _TYPES:
             raise MeshError(
                 f"arrays of the type {kind[:40]!r} are not read. Save the mesh as .vtu."
@@ -86,22 +89,44 @@ class _File:
             )
             if len(values) != count:
                 raise damaged(f"a count announces {count:,} numbers, and {len(values):,} follow")
-        if self._follows(b"METADATA"):  # it ends at a blank line
-            end = re.compile(rb"METADATA.*?(?:\n[ \t\r]*\n|\Z)", re.I | re.S).search(
-                self._data, self._at
-            )
-            self._at = end.end() if end else self._at
+        self._pass_metadata(width)
         return values
 
+    def _pass_metadata(self, width: int) -> None:
+        """It ends at a blank line, but a component with no name has one too."""
+        names = rb"(?:\s*COMPONENT_NAMES(?:[^\n]*\n){%d}[^\n]*)?" % min(width, 2**16)
+        metadata = re.compile(rb"\s*METADATA" + names + rb".*?(?:\n[ \t\r]*\n|\Z)", re.I | re.S)
+        if found := metadata.match(self._data, self._at):
+            self._at = found.end()
+
+    def _pass_string(self) -> None:
+        """A line or, in binary, a length of 1, 2, 4 or 8 bytes, as its top two bits say."""
+        if self._at >= len(self._data):
+            raise damaged("an array of strings is shorter than it announces")
+        if self._is_binary:
+            size = 8 >> (self._data[self._at] >> 6)
+            length = int.from_bytes(self._data[self._at : self._at + size]) % 2 ** (8 * size - 2)
+            self._at += size + length
+        else:
+            self._at = self._data.find(b"\n", self._at) + 1 or len(self._data)
+
     def _array(self, name: str, width: int, count: int, kind: str) -> None:
-        values = self._values(width * count, kind)
-        if width == 1 and is_wanted(unquote(name)):
-            self._arrays[self._owner][unquote(name)] = values
+        if kind.lower() in ("string", "utf8_string"):
+            for _ in range(width * count):
+                self._pass_string()
+            self._pass_metadata(width)
+        elif kind.lower() == "bit" and self._is_binary:
+            self._at += binary(self._data, "u1", -(-width * count // 8), self._at).nbytes
+            self._pass_metadata(width)
+        else:
+            values = self._values(count, "char" if kind.lower() == "bit" else kind, width)
+            if width == 1 and is_wanted_in_vtk(unquote(name)):
+                self._arrays[self._owner][unquote(name)] = values
 
     def read(self, keyword: str, words: list[str]) -> None:
         match keyword, words:
             case "POINTS", [count, kind]:
-                self._points = self._values(3 * _count(count), kind).reshape(-1, 3)
+                self._points = self._values(_count(count), kind, 3).reshape(-1, 3)
             case _, [count, size] if keyword == "CELLS" or keyword in _POLYGONAL:
                 self._cells[keyword] = self._runs(_count(count), _count(size))
             case "CELL_TYPES", [count]:
@@ -121,9 +146,10 @@ class _File:
                 self._values(rows * _count(size), "char" if self._is_binary else "float")
             case "FIELD", [_, count]:
                 for _ in range(_count(count)):
-                    if len(words := self.line()) != 4:
+                    if len(words := self.line()) == 4:
+                        self._array(words[0], _count(words[1]), _count(words[2]), words[3])
+                    elif words != ["NULL_ARRAY"]:
                         raise damaged("an array of a FIELD is missing")
-                    self._array(words[0], _count(words[1]), _count(words[2]), words[3])
             case _:
                 raise damaged(f"the line {' '.join([keyword, *words])[:60]!r} is not understood")
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from dec.arrays import Array, distinct_rows
 from dec.errors import MeshError, counted
-from dec.io.cell_arrays import is_wanted, link_seam, vtk_blocks
-from dec.io.files import as_utf8, refuse_swelling
+from dec.io.cell_arrays import is_wanted_in_vtk, link_seam, vtk_blocks
+from dec.io.files import ALWAYS_UNPACKED, MOST_SWELLING, as_utf8, refuse_swelling
 from dec.io.listing import Listing
 from dec.io.text import binary, damaged, numbers, whole, xml_root
 
@@ -82,7 +82,7 @@ class _File:
             {
                 element.get("Name", ""): self._values(element)
                 for element in piece.iterfind(f"{owner}/DataArray")
-                if is_wanted(element.get("Name", ""))
+                if is_wanted_in_vtk(element.get("Name", ""))
                 and element.get("NumberOfComponents") in (None, "", "1")
             }
             for owner in ("CellData", "PointData")
@@ -122,17 +122,19 @@ class _File:
         import lzma
 
         count, full, _ = sizes(3)
+        refuse_swelling(len(self._data), (count - 1) * full)
         parts = []
         for size in sizes(count):
             unpacker = zlib.decompressobj() if "ZLib" in compressor else lzma.LZMADecompressor()
+            room = MOST_SWELLING * len(self._data) + ALWAYS_UNPACKED - self._unpacked
             try:
-                parts.append(unpacker.decompress(stream.read(size), min(full + 1, 2**26)))
+                parts.append(unpacker.decompress(stream.read(size), min(full, room) + 1))
             except (zlib.error, lzma.LZMAError) as error:
                 raise damaged(f"an array cannot be unpacked ({error})") from None
-            if not unpacker.eof:
-                raise damaged("a block of an array does not have the size that is announced")
             self._unpacked += len(parts[-1])
             refuse_swelling(len(self._data), self._unpacked)
+            if not unpacker.eof:
+                raise damaged("a block of an array does not have the size that is announced")
         return b"".join(parts)
 
 

@@ -13,7 +13,7 @@ from dec.io.cell_arrays import is_wanted
 from dec.io.listing import Block, Listing
 from dec.io.meshio_guard import guarded
 from dec.io.meshio_reader import from_meshio
-from dec.io.text import damaged, xml_root
+from dec.io.text import damaged, whole, xml_root
 
 
 def read_xdmf(data: bytes, path: Path) -> Listing:
@@ -24,7 +24,9 @@ def read_xdmf(data: bytes, path: Path) -> Listing:
         raise MeshError(f"the file holds {len(meshes)} meshes. Save just one in each file.")
     geometry = meshes[0].findall("Geometry")
     with guarded("the file cannot be read as XDMF"):
-        arrays = [a for a in meshes[0].findall("Attribute") if is_wanted(a.get("Name", ""))]
+        # A time step that has no cells of its own refers to those of the mesh.
+        holders = [g for g in grids if g is meshes[0] or g.find("Topology/DataItem") is None]
+        arrays = [a for grid in holders for a in grid.findall("Attribute") if _is_wanted(a)]
         contents = from_meshio(_read(path, *geometry, *meshes[0].findall("Topology"), *arrays))
         for grid in grids:
             tags = grid.find("Attribute[@Center='Cell']")
@@ -44,7 +46,20 @@ def _grids(parent: Element | None) -> Iterator[Element]:
         yield from (members[:1] if grid.get("CollectionType") == "Temporal" else members) or [grid]
 
 
+def _is_wanted(attribute: Element) -> bool:
+    """FEniCS calls a function on the cells f, unless it is renamed. One of integers is a tag."""
+    types = {value for item in attribute.iter("DataItem") for value in item.attrib.values()}
+    if (
+        attribute.get("Name") == "f"
+        and attribute.get("Center") == "Cell"
+        and types & {"Int", "UInt"}
+    ):
+        attribute.set("Name", "tags")
+    return is_wanted(attribute.get("Name", ""))
+
+
 def _read(path: Path, *parts: Element) -> Any:
+    from meshio._common import num_nodes_per_cell
     from meshio.xdmf.main import XdmfReader
 
     root = Element("Xdmf")
@@ -52,9 +67,17 @@ def _read(path: Path, *parts: Element) -> Any:
     for part in parts:  # the spellings and defaults that meshio lacks
         if part.tag == "Geometry" and not {"Type", "GeometryType"} & {*part.attrib}:
             part.set("GeometryType", "XYZ")
+        for key in {"Type", "TopologyType"} & {*part.attrib} if part.tag == "Topology" else ():
+            part.set(key, part.attrib[key].capitalize())
         for item in part.iter("DataItem"):
             item.attrib.setdefault("Format", "XML")
-    return XdmfReader(path).read_xdmf3(root)
+    found = XdmfReader(path).read_xdmf3(root)
+    first = sum(int(part.get("BaseOffset", 0)) for part in parts)  # the first node's number
+    for block in found.cells:
+        block.data = whole(block.data) - first
+        if block.data.ndim == 1:
+            block.data = block.data.reshape(-1, num_nodes_per_cell[block.type])
+    return found
 
 
 def _add(contents: Listing, tagged: Block) -> None:

@@ -56,13 +56,8 @@ def test_other_spellings_give_the_same_energy(read, old, new):
         ("x1", "x2", "line 3: .*no patch 'x2'"),
         ("[material]", "[materials]", "line 6: .*Did you mean 'material'"),
         ("2]]", "2,5]]", "line 4: circulations"),
-        ("1 + 2", "sin x", r"line 8: .*needs brackets: sin\(x\)"),
-        ("1 + 2", "√2", r"line 8: .*needs brackets: sqrt\(x\)"),
-        ("1 + 2", "2*[1 + x]", "line 8: .*only round brackets"),
         ("x0 = 0, ", "x0 = 0,\n", "line 3.*ends on its own line"),
         ('2"\n', '2"\n[div]\nfer = [1, 2]', "line 10: div in 'fer' must be a scalar"),
-        ("\n\n", "\nglue = true\n", "line 5: glue needs periodic pairs"),
-        ("\n\n", '\nglue = "no"\n', "line 5: glue must be true or false"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(read, old, new, message):
@@ -71,16 +66,30 @@ def test_a_mistake_is_named_with_its_line(read, old, new, message):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("3.0", "-3.0", "line [67]: the material.* must be positive"),
-        ('2"\n', '2"\n[curl]\nfer = "log(-x)"', "line 10: curl in 'fer' is not finite"),
-        ("[[[[0, 0.3], [1, 0.3]], 2]]", "[1, 2]", "line 4: the holes .* call for 1 condition"),
-        ("\n\n", "\ntolerance = -1\n", "line 5: the tolerance must be"),
-    ],
+    ("text", "remedy"), [("sin x", r"sin\(x\)"), ("√2", r"sqrt\(x\)"), ("2*[1 + x]", "only round")]
 )
-def test_a_mistake_that_shows_in_solving_is_named_with_its_line(read, old, new, message, tmp_path):
-    problem = read(old, new)
+def test_wrong_brackets_get_their_remedy(read, text, remedy):
+    with pytest.raises(dec.DataError, match=f"line 8: .*{remedy}"):
+        read("1 + 2", text)
+
+
+@pytest.mark.parametrize(("value", "fault"), [("true", "needs periodic"), ('"no"', "must be true")])
+def test_glue_that_cannot_be_done_is_refused(read, value, fault):
+    with pytest.raises(dec.DataError, match=f"line 5: glue {fault}"):
+        read("\n\n", f"\nglue = {value}\n")
+
+
+LATE_MISTAKES = {
+    "line [67]: the material.* must be positive": ("3.0", "-3.0"),
+    "line 10: curl in 'fer' is not finite": ('2"\n', '2"\n[curl]\nfer = "log(-x)"'),
+    "line 4: the holes .* call for 1 condition": ("[[[[0, 0.3], [1, 0.3]], 2]]", "[1, 2]"),
+    "line 5: the tolerance must be": ("\n\n", "\ntolerance = -1\n"),
+}
+
+
+@pytest.mark.parametrize("message", LATE_MISTAKES)
+def test_a_mistake_that_shows_in_solving_is_named_with_its_line(read, message, tmp_path):
+    problem = read(*LATE_MISTAKES[message])
     options = read_problem(path := tmp_path / "a.toml", {})[1]
     with pytest.raises(dec.DataError, match=f"a.toml: {message}"), located(path):
         solve(problem, **options)

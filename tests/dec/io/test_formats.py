@@ -101,29 +101,29 @@ def test_tags_become_regions_and_patches(tmp_path):
     assert patches == {"4": [[0.5, 0]]}
 
 
-@pytest.mark.parametrize(
-    ("name", "text", "message"),
-    [
-        ("a.off", "OFF\n", "header is cut off"),
-        ("a.ply", "ply\nformat ascii 1.0\n", "header is cut off"),
-        ("a.node", "1 3 0 0\n1 0 0 0\n", "needs 'a.ele'"),
-        ("a.vtu", "nonsense", "not valid XML"),
-        ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "element 1 has the node 4"),
-        ("a.obj", "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n", "1 cell of the shape quad"),
-        ("a.geo", "Point(1) = {0, 0, 0};", "gmsh -3 a.geo"),
-        ("a.vtuu", "text", "extension '.vtuu'"),
-        ("a.bdf", "BEGIN BULK\n$ a comment\n", "cut off"),
-        (
-            "a.tec",
-            'VARIABLES = "X", "Y"\nZONE NODES = 3, ELEMENTS = 1,\n'
-            "DATAPACKING = BLOCK, ZONETYPE = FETRIANGLE\n0 1 0\n",
-            "cut off",
-        ),
-        ("a.wkt", "TIN (((0 0 0, 1 0 0", "cannot read the wkt format"),
-        ("a.su2", "NDIME= 2\nNELEM= 2\n5 0 1 2\n", "cut off"),
-    ],
-)
-def test_a_faulty_file_is_refused_without_a_word_printed(name, text, message, tmp_path, capfd):
+FAULTY = {
+    "a.off": ("OFF\n", "header is cut off"),
+    "a.ply": ("ply\nformat ascii 1.0\n", "header is cut off"),
+    "a.node": ("1 3 0 0\n1 0 0 0\n", "needs 'a.ele'"),
+    "a.obj": ("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "element 1 has the node 4"),
+    "b.obj": ("v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n", "1 cell of the shape quad"),
+    "a.geo": ("Point(1) = {0, 0, 0};", "gmsh -3 a.geo"),
+    "a.vtuu": ("text", "extension '.vtuu'"),
+    "a.bdf": ("BEGIN BULK\n$ a comment\n", "cut off"),
+    "a.tec": (
+        'VARIABLES = "X", "Y"\nZONE NODES = 3, ELEMENTS = 1,\n'
+        "DATAPACKING = BLOCK, ZONETYPE = FETRIANGLE\n0 1 0\n",
+        "cut off",
+    ),
+    "a.wkt": ("TIN (((0 0 0, 1 0 0", "cannot read the wkt format"),
+    "a.vtu": ("nonsense", "not valid XML"),
+    "a.su2": ("NDIME= 2\nNELEM= 2\n5 0 1 2\n", "cut off"),
+}
+
+
+@pytest.mark.parametrize("name", FAULTY)
+def test_a_faulty_file_is_refused_without_a_word_printed(name, tmp_path, capfd):
+    text, message = FAULTY[name]
     (tmp_path / name).write_text(text)
     with pytest.raises(dec.MeshError, match=f"{name}: .*{message}"):
         dec.read(tmp_path / name)

@@ -79,29 +79,26 @@ FAULTS = {
         ("GRID,20,,", "CORD2C,1\nGRID,20,1,", "local coordinate system"),
         ("GRID,20", "GRID,14,,1.,1.,1.\nGRID,20", "node 14 is defined twice"),
     ],
-    "a.mesh": [
-        ("Ridges 0", "Pyramids 1 1 2 3 4 5 0", "1 cell of the shape pyramid"),
-        ("0 0 3 0", "0 0 3,5 0", "line 8 has '3,5'.*with a point"),
-    ],
-    "a.vol": [
-        ("2 4 1 3 2 5", "2 5 1 3 2 5 4", "1 cell of the shape pyramid"),
-    ],
-    "a.vtk": [
-        ("10\n5\n10", "10\n5\n60", "1 cell of the shape with VTK's number 60"),
-        ("UNSTRUCTURED_GRID", "STRUCTURED_POINTS", "Tetrahedralize"),
-    ],
-    "a.vtu": [
-        ("10 5 10", "10 5 11", "1 cell of the shape hexahedron"),
-        ("4 7 11", "3 7 11", "a triangle, has 4 nodes"),
-    ],
-    "a.off": [
-        ("3 0 1 2", "4 0 1 3 2", "1 cell of the shape quadrangle"),
-        ("4 2 0", "4 1 0", "more lines than the counts"),
-    ],
-    "a.stl": [
-        ("vertex 0 3 0", "", "three vertices"),
-    ],
+    "a.off": [("4 2 0", "4 1 0", "more lines than the counts")],
+    "a.mesh": [("0 0 3 0", "0 0 3,5 0", "line 8 has '3,5'.*with a point")],
+    "a.vtk": [("UNSTRUCTURED_GRID", "STRUCTURED_POINTS", "Tetrahedralize")],
+    "a.vtu": [("4 7 11", "3 7 11", "a triangle, has 4 nodes")],
+    "a.stl": [("vertex 0 3 0", "", "three vertices")],
 }
+OTHER_SHAPES = {
+    "a.mesh": ("Ridges 0", "Pyramids 1 1 2 3 4 5 0", "pyramid"),
+    "a.vol": ("2 4 1 3 2 5", "2 5 1 3 2 5 4", "pyramid"),
+    "a.vtk": ("10\n5\n10", "10\n5\n60", "with VTK's number 60"),
+    "a.vtu": ("10 5 10", "10 5 11", "hexahedron"),
+    "a.off": ("3 0 1 2", "4 0 1 3 2", "quadrangle"),
+}
+
+
+@pytest.mark.parametrize("name", OTHER_SHAPES)
+def test_other_shapes_are_refused_by_name_and_count(name, tmp_path):
+    old, new, shape = OTHER_SHAPES[name]
+    with pytest.raises(dec.MeshError, match=f"{name}: .*1 cell of the shape {shape}"):
+        dec.read(saved(tmp_path, TEXTS[name].replace(old, new), name))
 
 
 @pytest.mark.parametrize(
@@ -182,6 +179,9 @@ def test_tetgen_has_its_markers_in_a_third_file(tmp_path):
     saved(tmp_path, "2 1\n0 0 1 2 -7\n1 0 1 3 0\n", "a.1.face")
     path = saved(tmp_path, "2 4 1\n0 0 1 2 3 1.0\n1 0 2 1 4 2.0\n", "a.1.ele")
     assert measures(dec.read(path)) == ({"1": 1, "2": 2}, {"-7": 1})
+    for file in list(tmp_path.iterdir()):
+        saved(tmp_path, gzip.compress(file.read_bytes()), f"b{file.suffix}.gz")
+    assert measures(dec.read(tmp_path / "b.ele.gz")) == ({"1": 1, "2": 2}, {"-7": 1})
 
 
 def test_exodus_has_blocks_and_side_sets(tmp_path):
@@ -212,8 +212,12 @@ def test_binary_surfaces(tmp_path):
     faces = [struct.pack(">B3iB", 3, *face, 9) for face in ([0, 1, 2], [1, 3, 2])]
     data = f"{header}end_header\n".encode() + corners.tobytes() + b"".join(faces) + bytes(8)
     assert_is_the_sample(dec.read(saved(tmp_path, data, "a.ply")), "a.ply")
-    with pytest.raises(dec.MeshError, match="face 1 has 4 vertices"):
-        dec.read(saved(tmp_path, data.replace(faces[1], b"\4" + bytes(17)), "a.ply"))
+    square = data.replace(faces[1], b"\4" + bytes(17))
+    with pytest.raises(dec.MeshError, match="1 cell of the shape quadrangle"):
+        dec.read(saved(tmp_path, square, "a.ply"))
+    mixed = square.replace(b"face 2", b"face 42")[:-8] + 20 * (faces[0] + b"\4" + bytes(17))
+    with pytest.raises(dec.MeshError, match="Triangulate"):
+        dec.read(saved(tmp_path, mixed, "a.ply"))
     facets = [bytes(12) + corners[i : i + 3].astype("<f4").tobytes() + bytes(2) for i in (0, 1)]
     data = b"solid, as binary files should not begin".ljust(80) + b"\2\0\0\0" + b"".join(facets)
     assert_is_the_sample(dec.read(saved(tmp_path, data, "a.stl")), "a.stl")
