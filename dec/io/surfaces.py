@@ -91,7 +91,7 @@ def read_obj(data: bytes) -> Listing:
     path, starts, sizes = runs(b"l", 2)
     tails = np.delete(np.arange(len(path)), starts + sizes - 1)
     of_line = np.repeat(np.arange(len(sizes)) + 1, sizes - 1)
-    blocks.append(Block("line", whole(path[tails[:, None] + [0, 1]]), of_line))
+    blocks.append(Block("line", whole(path[np.column_stack([tails, tails + 1])]), of_line))
     contents = Listing(points, blocks, 1)
     contents.check_ending(text, has_counts=False)
     return contents

@@ -56,8 +56,6 @@ def test_other_spellings_give_the_same_energy(read, old, new):
         ("x1", "x2", "line 3: .*no patch 'x2'"),
         ("[material]", "[materials]", "line 6: .*Did you mean 'material'"),
         ("2]]", "2,5]]", "line 4: circulations"),
-        ("x0 = 0, ", "x0 = 0,\n", "line 3.*ends on its own line"),
-        ('2"\n', '2"\n[div]\nfer = [1, 2]', "line 10: div in 'fer' must be a scalar"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(read, old, new, message):
@@ -77,6 +75,16 @@ def test_wrong_brackets_get_their_remedy(read, text, remedy):
 def test_glue_that_cannot_be_done_is_refused(read, value, fault):
     with pytest.raises(dec.DataError, match=f"line 5: glue {fault}"):
         read("\n\n", f"\nglue = {value}\n")
+
+
+def test_a_table_in_braces_cannot_take_two_lines(read):
+    with pytest.raises(dec.DataError, match=r"line 3.*ends on its own line"):
+        read("x0 = 0, ", "x0 = 0,\n")
+
+
+def test_a_name_under_two_keys_is_blamed_under_the_right_one(read):
+    with pytest.raises(dec.DataError, match="line 10: div in 'fer' must be a scalar"):
+        read('2"\n', '2"\n[div]\nfer = [1, 2]')
 
 
 LATE_MISTAKES = {
