@@ -4,7 +4,7 @@ import pytest
 import dec
 from dec.forms.formulas import parse
 from schemes import solve
-from schemes.problem_file import read_problem
+from schemes.problem_file import located, read_problem
 
 PROBLEM = """\
 # the material is 3 in "fer" and in "aér"
@@ -61,6 +61,64 @@ def test_other_spellings_give_the_same_energy(read, old, new):
 def test_a_mistake_is_named_with_its_line(read, old, new, message):
     with pytest.raises(dec.DataError, match=message):
         read(old, new)
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"), [("sin x", r"sin\(x\)"), ("√2", r"sqrt\(x\)"), ("2*[1 + x]", "only round")]
+)
+def test_wrong_brackets_get_their_remedy(read, text, remedy):
+    with pytest.raises(dec.DataError, match=f"line 8: .*{remedy}"):
+        read("1 + 2", text)
+
+
+@pytest.mark.parametrize(("value", "fault"), [("true", "needs periodic"), ('"no"', "must be true")])
+def test_glue_that_cannot_be_done_is_refused(read, value, fault):
+    with pytest.raises(dec.DataError, match=f"line 5: glue {fault}"):
+        read("\n\n", f"\nglue = {value}\n")
+
+
+def test_a_table_in_braces_cannot_take_two_lines(read):
+    with pytest.raises(dec.DataError, match=r"line 3.*ends on its own line"):
+        read("x0 = 0, ", "x0 = 0,\n")
+
+
+def test_a_name_under_two_keys_is_blamed_under_the_right_one(read):
+    with pytest.raises(dec.DataError, match="line 10: div in 'fer' must be a scalar"):
+        read('2"\n', '2"\n[div]\nfer = [1, 2]')
+
+
+LATE_MISTAKES = {
+    "line [67]: the material.* must be positive": ("3.0", "-3.0"),
+    "line 10: curl in 'fer' is not finite": ('2"\n', '2"\n[curl]\nfer = "log(-x)"'),
+    "line 4: the holes .* call for 1 condition": ("[[[[0, 0.3], [1, 0.3]], 2]]", "[1, 2]"),
+    "line 5: the tolerance must be": ("\n\n", "\ntolerance = -1\n"),
+}
+
+
+@pytest.mark.parametrize("message", LATE_MISTAKES)
+def test_a_mistake_that_shows_in_solving_is_named_with_its_line(read, message, tmp_path):
+    problem = read(*LATE_MISTAKES[message])
+    options = read_problem(path := tmp_path / "a.toml", {})[1]
+    with pytest.raises(dec.DataError, match=f"a.toml: {message}"), located(path):
+        solve(problem, **options)
+
+
+def test_a_line_is_not_blamed_for_the_flag_that_overrides_it(read, tmp_path):
+    problem = read("\n\n", "\norder = 1\n")
+    with (
+        pytest.raises(dec.DataError, match=r"a\.toml: order must"),
+        located(tmp_path / "a.toml", {"order"}),
+    ):
+        solve(problem, order=0)
+
+
+def test_a_glued_strip_has_a_circulation_round_it(tmp_path):
+    strip = dec.meshes.box((3, 2))
+    ends = [np.flatnonzero(strip.points[:, 0] == x) for x in (0, 1)]
+    dec.write(tmp_path / "strip.msh", strip.glue(np.transpose(ends)))
+    (path := tmp_path / "a.toml").write_text('mesh = "strip.msh"\nglue = true\ncirculations = [3]')
+    problem, options = read_problem(path, {})
+    assert solve(problem, **options).energy == pytest.approx(3**2 / 2)
 
 
 @pytest.mark.parametrize(
