@@ -13,7 +13,7 @@ from dec.cli.protocol import Outcome, Progress
 from dec.errors import counted
 from dec.io.files import staged
 from schemes.certificates import certify
-from schemes.problem_file import read_problem
+from schemes.problem_file import located, read_problem
 from schemes.solving import solve
 
 _OUTPUT = ("solution.vtu", "solution.png", "report.json")
@@ -38,6 +38,7 @@ def command(parser: ArgumentParser) -> Callable[[Namespace, Progress], Outcome]:
 
 def _run(options: Namespace, progress: Progress) -> Outcome:
     flags = {key: getattr(options, key) for key in ("scheme", "order", "solver")}
+    overrides = {key: value for key, value in flags.items() if value is not None}
     doubts: list[str] = []
     show = warnings.showwarning
 
@@ -49,28 +50,22 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
     with warnings.catch_warnings():
         warnings.showwarning = note
         progress(f"reading {options.problem}")
-        problem, arguments = read_problem(
-            options.problem, {k: v for k, v in flags.items() if v is not None}
-        )
-        progress(f"solving on {len(problem.mesh.cells):,} cells")
-        solution = solve(problem, **arguments)
-        certificate = None
-        if options.certify:
-            progress("solving from both sides, to bound the error")
-            settings = {
-                k: arguments[k] for k in ("solver", "tolerance", "max_steps") if k in arguments
-            }
-            certificate = certify(problem, solution=solution, **settings)
+        problem, arguments = read_problem(options.problem, overrides)
+        settings = {k: arguments[k] for k in ("solver", "tolerance", "max_steps") if k in arguments}
+        with located(options.problem, overrides):
+            progress(f"solving on {len(problem.mesh.cells):,} cells")
+            solution, certificate = solve(problem, **arguments), None
+            if options.certify:
+                progress("solving from both sides, to bound the error")
+                certificate = certify(problem, solution=solution, **settings)
 
     progress("writing the field and its picture")
-    report = solution.report | {"warnings": doubts}
+    report, on_cells = solution.report | {"warnings": doubts}, {}
     if certificate:
-        report["certificate"] = certificate.report
+        report["certificate"], on_cells["indicator"] = certificate.report, certificate.indicators
     field, picture, figures = _OUTPUT
     with staged(options.out) as scratch:
-        solution.write(
-            scratch / field, {"indicator": certificate.indicators} if certificate else {}
-        )
+        solution.write(scratch / field, on_cells)
         solution.figure(options.problem.stem).savefig(scratch / picture)
         text = json.dumps(report, indent=2, ensure_ascii=False)
         (scratch / figures).write_text(text + "\n", "utf-8", "backslashreplace")

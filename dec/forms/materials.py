@@ -1,13 +1,13 @@
 """Materials: positive scalar fields, or fields of symmetric positive tensors."""
 
 from collections.abc import Mapping
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
 from dec.arrays import Array, mask_of
 from dec.errors import DataError, counted, listing, warn
-from dec.forms.fields import Field, FieldLike, as_field
+from dec.forms.fields import Field, FieldLike, Piece, as_field
 from dec.forms.quadrature import Samples
 from dec.mesh.mesh import Mesh
 
@@ -25,7 +25,12 @@ def as_material(mesh: Mesh, given: FieldLike, size: int, name: str = "the materi
             f"{name} is not given on {counted(len(rest.members), 'cell')}{where}, and is taken to "
             "be 1 there. Give it for every region to be sure."
         )
-    return field.map(partial(_positive, name))
+
+    def checked(piece: Piece) -> Piece:
+        where = name if piece.name is None else f"{name} in {piece.name!r}"
+        return replace(piece, sample=lambda at: _positive(where, piece.sample(at), at))
+
+    return replace(field, pieces=tuple(map(checked, field.pieces)))
 
 
 def inverse(material: Field) -> Field:

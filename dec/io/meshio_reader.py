@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dec.errors import MeshError
+from dec.errors import MeshError, warn
 from dec.io.cell_arrays import link_seam, with_groups
 from dec.io.files import decoded
 from dec.io.listing import SIMPLICES, Block, Listing
@@ -32,7 +32,16 @@ def read_other(path: Path, data: bytes) -> Listing:
     if name == "nastran":
         text = _bulk_data(text)
     with guarded(f"the file cannot be read as {name}"):
-        contents = from_meshio(meshio.read(FiniteText(text) if text else path, name))
+        found = meshio.read(FiniteText(text) if text else path, name)
+        numbered = sum(map(len, found.cell_data.get("nastran:ref", ())))
+        if lacks_numbers := 0 < numbered < sum(map(len, found.cells)):
+            del found.cell_data["nastran:ref"]  # meshio's list is then out of step with the cells
+        contents = from_meshio(found)
+    if lacks_numbers:
+        warn(
+            f"{path.name}: some elements have a blank property number, so no groups are read. "
+            "Give every element one."
+        )
     read = sum(len(block.nodes) for block in contents.blocks if block.dim > 1)
     if name == "nastran" and (listed := len(_NASTRAN_CELL.findall(text))) != read:
         raise MeshError(

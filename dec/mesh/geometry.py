@@ -16,8 +16,8 @@ def inverses(J: Array) -> Array:
     """The left inverses of Jacobians. Row i is the gradient of barycentric coordinate i + 1."""
     if J.shape[1] == J.shape[2]:
         return np.linalg.inv(J)
-    JT = np.swapaxes(J, 1, 2)
-    return np.linalg.solve(JT @ J, JT)
+    Q, R = np.linalg.qr(J)  # the normal equations would lose a sliver
+    return np.linalg.solve(R, np.swapaxes(Q, 1, 2))
 
 
 def minors(A: Array, k: int) -> Array:

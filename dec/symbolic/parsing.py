@@ -111,8 +111,9 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "hypot": lambda a, b: sympy.sqrt(a**2 + b**2),
     "log2": lambda a: sympy.log(a, 2),
     "log10": lambda a: sympy.log(a, 10),
-    "max": sympy.Max,
-    "min": sympy.Min,
+    # The derivatives of SymPy's own Max and Min, nested, take minutes to turn into code.
+    "max": lambda a, b: (a + b + abs(a - b)) / 2,
+    "min": lambda a, b: (a + b - abs(a - b)) / 2,
     "pow": _power,
     "where": _where,
 }

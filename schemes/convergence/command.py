@@ -10,7 +10,7 @@ import dec
 from dec.cli.protocol import Outcome, Progress
 from dec.io.files import staged
 from schemes.convergence.running import LEVELS, planned, studied
-from schemes.problem_file import read_problem
+from schemes.problem_file import located, read_problem
 
 _OUTPUT = ("convergence.png", "convergence.json")
 
@@ -37,11 +37,13 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
         flags = {"scheme": scheme, "order": order, "solver": options.solver}
         overrides = {key: value for key, value in flags.items() if value is not None}
         problem, arguments = read_problem(options.problem, overrides)
-        plans.append((planned(problem, options.levels, arguments), arguments))
+        with located(options.problem, overrides):
+            plans.append((planned(problem, options.levels, arguments), arguments))
 
     picture, figures = _OUTPUT
     with staged(options.out) as scratch:  # entered first, so that a bad folder costs no wait
-        studies = [studied(*plan, progress) for plan in plans]
+        with located(options.problem, overrides):
+            studies = [studied(*plan, progress) for plan in plans]
         report = {"studies": [study.report for study in studies]}
         studies[0].figure(*studies[1:], title=options.problem.stem).savefig(scratch / picture)
         (scratch / figures).write_text(json.dumps(report, indent=2) + "\n", "utf-8")

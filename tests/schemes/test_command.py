@@ -122,3 +122,13 @@ def test_a_picture_is_drawn_far_from_the_origin_and_for_no_field(solve, drive, t
     dec.write(tmp_path / "far.vtu", shapes.moved(shapes.voxels(mask), lambda p: p + 5e6))
     assert solve(f'mesh = "far.vtu"\n{drive}')[::2] == (0, "")
     assert matplotlib.image.imread(tmp_path / "out/solution.png").std() > 0.1
+
+
+@pytest.mark.parametrize("command", ["solve", "convergence"])
+def test_a_fault_that_shows_only_while_solving_has_its_line(command, tmp_path, capsys):
+    mesh = dec.meshes.box((2, 2))
+    left = mesh.centres()[:, 0] < 0.5
+    dec.write(tmp_path / "a.msh", mesh.with_groups({"iron": left, "air": ~left}))
+    (tmp_path / "a.toml").write_text('mesh = "a.msh"\ncurl = 1\n[material]\niron = 9\nair = -1\n')
+    assert main([command, str(tmp_path / "a.toml"), "--out", str(tmp_path)]) == 2
+    assert "a.toml: line 5: the material in 'air' must be positive" in capsys.readouterr().err

@@ -118,6 +118,11 @@ def test_a_formula_that_sympy_would_choke_on_is_refused(formula):
         schemes.manufactured(dec.meshes.box((2, 2)), [formula, 0])
 
 
+def test_nested_maxima_are_derived():
+    problem = schemes.manufactured(dec.meshes.box((2, 2)), ["max(x, max(x, max(x, y + 1)))", 0])
+    assert dec.DeRham(problem.mesh).interpolate(2, problem.curl).error(-1) < 1e-12
+
+
 def test_a_huge_power_is_not_expanded():
     problem = schemes.manufactured(dec.meshes.box((2, 2)), ["(x/2 + y/2)^9999"] * 2)
     assert problem.curl == 0

@@ -31,7 +31,7 @@ class Settings:
         tolerance, max_steps = self.tolerance, self.max_steps
         if tolerance is not None and not (is_number(tolerance) and 0 < tolerance < 1):
             raise DataError(f"the tolerance must be a number between 0 and 1, not {tolerance!r}.")
-        if not is_number(max_steps) or max_steps < 1:
+        if not is_number(max_steps) or max_steps < 1 or max_steps % 1:
             raise DataError(f"max_steps must be a positive whole number, not {max_steps!r}.")
         plugins.get("solver", self.solver)
 

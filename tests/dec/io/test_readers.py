@@ -221,3 +221,12 @@ def test_binary_surfaces(tmp_path):
     facets = [bytes(12) + corners[i : i + 3].astype("<f4").tobytes() + bytes(2) for i in (0, 1)]
     data = b"solid, as binary files should not begin".ljust(80) + b"\2\0\0\0" + b"".join(facets)
     assert_is_the_sample(dec.read(saved(tmp_path, data, "a.stl")), "a.stl")
+
+
+def test_a_blank_property_number_in_nastran_is_not_passed_over(tmp_path):
+    nodes = [f"GRID,{i + 1},,{i % 2}.0,{i // 2}.0,0.0" for i in range(4)]
+    cards = ["BEGIN BULK", *nodes, "CTRIA3,1,7,1,2,3", "CTRIA3,2,,2,4,3", "ENDDATA", ""]
+    (tmp_path / "a.bdf").write_text("\n".join(cards))
+    with pytest.warns(dec.MeshWarning, match="a.bdf: some elements have a blank property"):
+        mesh = dec.read(tmp_path / "a.bdf")
+    assert (len(mesh.cells), list(mesh.regions)) == (2, [])

@@ -72,3 +72,10 @@ def test_a_moebius_strip_has_one_rim_and_no_harmonic_area_form():
     assert (spectrum(mesh, 1) < 1e-9).sum() == len(mesh.points)  # gradients, and one loop field
     assert mesh.dual().volumes(0).sum() == pytest.approx(moebius().volumes().sum())
     assert defects(mesh) == []
+
+
+@pytest.mark.filterwarnings("ignore::dec.MeshWarning")
+def test_a_sliver_on_a_surface_has_its_gradients():
+    mesh = dec.Mesh([[0, 0, 0], [1, 0, 0], [0.5, 1e-9, 0], [0.5, -1, 1]], [[0, 1, 2], [1, 0, 3]])
+    gradient = dec.DeRham(mesh).interpolate(0, "y").d().sharp()[0]
+    assert gradient == pytest.approx([0, 1, 0], abs=1e-6)
