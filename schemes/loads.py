@@ -38,9 +38,9 @@ def load(weak: Half, data: Data, strong: Half) -> Array:
         return np.zeros(tests.size)
     source, trace = projected(weak, data)
     if weak.equation.name == "div":
-        F = load_vector(tests, trace.map(_dot_normal)) - load_vector(tests, source)
+        F = load_vector(tests, trace.map(dot_normal)) - load_vector(tests, source)
     else:
-        F = load_vector(tests, trace.map(_cross_normal)) + load_vector(tests, source)
+        F = load_vector(tests, trace.map(cross_normal)) + load_vector(tests, source)
     F[strong.space.pair.mask(k)] = F[tests.part("exact")] = 0
 
     lowest = F[tests.part("whitney")]
@@ -70,11 +70,13 @@ def _moved(field: Field, V: DeRham, k: int, parts: list[Part], target: Array) ->
     return replace(field, pieces=tuple(map(moved, field.pieces, parts)))
 
 
-def _dot_normal(values: Array, samples: Samples) -> Array:
+def dot_normal(values: Array, samples: Samples) -> Array:
+    """v·n on the boundary."""
     return np.asarray((values * samples.normals).sum(axis=2))
 
 
-def _cross_normal(values: Array, samples: Samples) -> Array:
+def cross_normal(values: Array, samples: Samples) -> Array:
+    """v × n on the boundary."""
     n = samples.normals
     if samples.mesh.dim == 3:
         return np.cross(values, n)

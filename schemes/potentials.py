@@ -1,7 +1,6 @@
 """Finite element potentials: the grad, curl and div problems of Alonso Rodríguez and Valli."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -53,11 +52,9 @@ def potential(
         raise DataError(f"a potential needs a Form of degree 1 or more, not {f!r}.")
     require_choice("gauge", gauge, ["tree", "stable"])
     require_choice("method", method, METHODS)
-    for name in options:
-        require_choice("option", name, [field.name for field in fields(Settings)])
     if not is_number(atol) or atol < 0:
         raise DataError(f"atol must be a number that is not negative, not {atol!r}.")
-    V, k, settings = f.space, f.degree - 1, Settings(**options)
+    V, k, settings = f.space, f.degree - 1, Settings.of(options)
     H, size = homology(V.mesh, V.essential), V.basis(k).size
 
     is_free = periods is None

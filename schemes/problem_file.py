@@ -186,6 +186,12 @@ def _checked_keys(table: Mapping[str, Any]) -> set[str]:
     known = {*_PROBLEM_KEYS, *_TYPED_KEYS, *(options or ())}
     for key in table:
         if key not in known and options is not None:
+            owners = [s for s in dec.plugins.names("scheme") if key in (options_of(s) or ())]
+            if owners:
+                raise DataError(
+                    f"this scheme has no option {key!r}. Choose the scheme "
+                    f"{' or '.join(map(repr, owners))}, or leave the key out."
+                )
             raise DataError(unknown("key", key, known))
     return known
 

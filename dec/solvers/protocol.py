@@ -11,9 +11,10 @@ class System:
     """A symmetric positive semidefinite matrix K = dᵀ M d.
 
     The first `lowest` unknowns are those of Whitney's forms, and any others belong to a higher
-    order. `is_scalar` says that the first block is a Laplacian on vertices. Otherwise, on a mesh,
-    `nodal` has a matrix for each component of a field, which takes that component's values at the
-    vertices to the unknowns of the block. `dim` is the mesh's dimension, if there is a mesh.
+    order. `is_scalar` says that the first block is a Laplacian on vertices. Otherwise, on a mesh
+    and with no gauge, `nodal` has a matrix for each component of a field, which takes that
+    component's values at the vertices to the unknowns of the block. `dim` is the mesh's dimension,
+    if there is a mesh.
     """
 
     matrix: Sparse

@@ -39,8 +39,8 @@ def alonso_valli(
     u × n given are an essential condition. `method` is that of `potential`, for (28) in 3D.
 
     With `gauge="tree"` the correction solves the positive definite system (22) or (33) on a
-    co-tree. By default it is sought among all potentials: the field is the
-    same, and the system far better conditioned.
+    co-tree. By default it is sought among all potentials: the field is the same, and the system far
+    better conditioned.
 
     `tolerance` bounds the solver's estimate of the relative error in the energy norm. By default
     it is 1e-10, and yields as far as 1e-6 where rounding leaves no choice.

@@ -27,6 +27,7 @@ def divergence_free_basis(V: DeRham, *, exact: bool = False) -> Sparse:
     all. Then come the fields dual to `homology(mesh, V.essential).cycles(n - 1)`, as in (9).
     """
     _require_space(V, "div")
+    V.mesh.orientation  # noqa: B018 (on a one-sided surface, a closed form is no flux)
     return _closed_forms(V, V.dim - 1, exact)
 
 

@@ -10,9 +10,9 @@ from dec.arrays import Array
 from dec.forms.fields import FieldLike
 from dec.mesh.mesh import Facets
 from schemes.circuits.conductors import require_apart
-from schemes.circuits.inductances import products, settings_of
+from schemes.circuits.inductances import products
 from schemes.problem import require_domain
-from topology.hodge.projection import projection
+from topology.hodge.projection import Settings, projection
 
 
 def capacitance(
@@ -52,7 +52,7 @@ def capacitance(
     require_apart(mesh, [*conductors, earth], [*labels, "the ground"])
 
     V = DeRham(mesh, order, essential=np.union1d(charged, earth))
-    project = projection(V, 1, material, settings_of(options))
+    project = projection(V, 1, material, Settings.of(options))
 
     def field(facets: Array) -> Array:
         potential = np.zeros(V.basis(0).size)

@@ -93,10 +93,13 @@ class Conductor:
         return Chain(self.mesh.complex, surface.degree, surface.values[self._facets])
 
     def extended(self, J: Form) -> Form:
-        """A 2-form on `mesh`, extended by zero. A submesh keeps the order of all simplices."""
+        """A current on `mesh`, extended by zero. A submesh keeps the order of all simplices."""
         V = DeRham(self.whole, J.order)
         values = np.zeros(V.size(2))
         values[V.basis(2).on(self._masks)] = J.coefficients
+        if V.dim == 2:  # a piece of a surface chooses its own normal, which may be the opposite one
+            signs = self.mesh.orientation * self.whole.orientation[self.cells]
+            values[V.basis(2).of_cells[self.cells]] *= signs[:, None]
         return V.form(2, values)
 
 

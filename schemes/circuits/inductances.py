@@ -8,7 +8,6 @@ import numpy as np
 from dec import DataError, DeRham, Form, Mesh
 from dec.algebra.chains import stack
 from dec.arrays import Array, Sparse
-from dec.errors import unknown
 from dec.forms.fields import FieldLike
 from dec.forms.materials import as_material, inverse
 from dec.mesh.mesh import Facets
@@ -60,7 +59,7 @@ def inductance(
         raise DataError("an inductance needs at least one coil, such as ['primary'].")
 
     if scheme is None:
-        split, zero = splitting(V, 1, μ, settings_of(options)), np.zeros(V.basis(1).size)
+        split, zero = splitting(V, 1, μ, Settings.of(options)), np.zeros(V.basis(1).size)
         lifts = (V.pair.restrict(1, lift(V.pair, 1, J.values, zero)) for J in currents)
         fields = [V.pair.extend(1, split.with_codifferential(H, None)) for H in lifts]
         return products(fields, split.project.mass)
@@ -71,15 +70,6 @@ def inductance(
     form, weight = solutions[0].form, μ if solutions[0].conforming == "curl" else inverse(μ)
     mass = form.space.unconstrained.mass(form.degree, weight)
     return products([solution.form.coefficients for solution in solutions], mass)
-
-
-def settings_of(options: Mapping[str, Any]) -> Settings:
-    """The solver's settings, from options that a user may have misspelt."""
-    known = vars(Settings())
-    for name in options:
-        if name not in known:
-            raise DataError(unknown("option", name, known))
-    return Settings(**options)
 
 
 def products(fields: list[Array], mass: Sparse) -> Array:

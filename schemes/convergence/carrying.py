@@ -53,6 +53,10 @@ def _chains(problem: CurlDiv, equation: Equation) -> list[Chain]:
 def _prolonged(field: FieldLike, finer: Subdivision) -> Any:
     if isinstance(field, Mapping):
         return {name: _prolonged(part, finer) for name, part in field.items()}
+    if isinstance(field, list | tuple):
+        return [_prolonged(part, finer) for part in field]
+    if isinstance(field, Chain):  # the section of a current
+        return finer.carried(field)
     if isinstance(field, Form) and field.mesh.complex is finer.coarse.complex:
         return field.into(field.space.like(finer.mesh))
     return field

@@ -16,7 +16,7 @@ from dec.forms.interpolation import interpolate
 from dec.forms.metrics import solve_mass
 from dec.forms.sampled import Sampled
 from schemes.equations import Equation
-from schemes.loads import _cross_normal, _dot_normal
+from schemes.loads import cross_normal, dot_normal
 from schemes.solution import Solution
 from topology.hodge.projection import AIM
 
@@ -66,7 +66,7 @@ def _weak_derivative(V: DeRham, η: Sampled, strong: Equation, weak: Equation) -
     Where ω's trace is essential there are no test forms, and the source supplies the values.
     """
     k, sign = strong.degree, -1 if weak.name == "div" else 1
-    on_boundary = weak.trace.map(_dot_normal if weak.name == "div" else _cross_normal)
+    on_boundary = weak.trace.map(dot_normal if weak.name == "div" else cross_normal)
     load = V.boundary(k) @ V.load(k, η) - load_vector(V.basis(k - 1), on_boundary)
     start = interpolate(V.basis(k - 1), weak.source)
     return _with_load(V.like(V.mesh, strong.facets), k - 1, start, sign * load)

@@ -16,7 +16,10 @@ def as_tree(tree: SpanningTree | int | None, mesh: Mesh, facets: Array) -> Spann
             f"tree must come from topology.spanning_tree, or be a seed, not {type(tree).__name__}."
         )
     if not tree.mesh.complex.matches(mesh.complex):
-        raise DataError("the tree is one of another mesh. Make it by topology.spanning_tree(mesh).")
+        raise DataError(
+            "the tree is one of another mesh. Make it by topology.spanning_tree(mesh), or give a "
+            "seed, which serves on every mesh."
+        )
     if not np.array_equal(np.sort(tree.facets), np.sort(facets)):
         raise DataError(
             f"the tree respects other facets ({len(tree.facets):,}) than those that have normal "

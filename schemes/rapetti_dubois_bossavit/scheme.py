@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dec import DataError, plugins
+from dec import plugins
 from dec.algebra.chains import stack
-from dec.errors import unknown
 from schemes.discretisation import Discretisation
-from schemes.potentials import lift
+from schemes.potentials import lift, require_choice
 from schemes.problem import CurlDiv
 from schemes.rapetti_dubois_bossavit.fluxes import carrying
 from schemes.rapetti_dubois_bossavit.gauge import as_tree, null_forms
@@ -39,8 +38,7 @@ def rapetti_dubois_bossavit(
     By default all interior edges are unknowns, which gives the same field in far fewer steps.
     `tree` is a `SpanningTree`, or the seed of a random one.
     """
-    if gauge not in ("none", "tree"):
-        raise DataError(unknown("gauge", gauge, ["none", "tree"]))
+    require_choice("gauge", gauge, ["none", "tree"])
     discrete = Discretisation(problem, "div", order, family, Settings(solver, tolerance, max_steps))
     V, k, half = discrete.space, discrete.degree, discrete.strong.equation
     curl, tree = V.pair.whole.d(k - 1), as_tree(tree, problem.mesh, half.facets)

@@ -127,3 +127,8 @@ def test_a_glued_strip_has_a_circulation_round_it(tmp_path):
 )
 def test_formulas_as_a_word_processor_has_them(text, value):
     assert parse(text, 1).evaluate(np.array([[2.0]])) == value
+
+
+def test_an_option_of_another_scheme_is_traced_to_it(read):
+    with pytest.raises(dec.DataError, match=r"line 5: .*'conforming'.*scheme 'hodge-dirac'"):
+        read("\n\n", '\nconforming = "div"\n')

@@ -8,6 +8,7 @@ import numpy as np
 
 from dec import DataError, DeRham, SolverError
 from dec.arrays import Array, Sparse
+from dec.errors import counted
 from dec.forms.fields import FieldLike
 from dec.memory import require_memory
 from topology.hodge.projection import Settings
@@ -101,9 +102,9 @@ def _davidson(
             Q = np.linalg.qr(np.hstack([C[:, : 2 * block], before]))[0]
             X, G, last = Q.T @ X, Q.T @ G @ Q, Q.T @ last
     raise SolverError(
-        f"the eigenpairs did not converge: after {len(history)} steps the relative residual is "
-        f"{history[-1]:.1e}, and the tolerance is {tolerance:.1e}. Raise max_steps or the "
-        "tolerance. If the values lie very close together, a greater count helps.",
+        f"the eigenpairs did not converge: after {counted(len(history), 'step')} the relative "
+        f"residual is {history[-1]:.1e}, and the tolerance is {tolerance:.1e}. Raise max_steps or "
+        "the tolerance. If the values lie very close together, a greater count helps.",
         history,
     )
 

@@ -1,14 +1,16 @@
 """The correction of a form by an exact one: the second half of "lift, then project"."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
 from dec import CochainComplex, DataError, DeRham, SolverError, plugins
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse, is_number
-from dec.errors import counted
+from dec.errors import counted, unknown
 from dec.forms.fields import FieldLike
 from dec.solvers import Solve, Solver
 from topology.hodge import systems
@@ -33,7 +35,17 @@ class Settings:
             raise DataError(f"the tolerance must be a number between 0 and 1, not {tolerance!r}.")
         if not is_number(max_steps) or max_steps < 1 or max_steps % 1:
             raise DataError(f"max_steps must be a positive whole number, not {max_steps!r}.")
+        object.__setattr__(self, "max_steps", int(max_steps))
         plugins.get("solver", self.solver)
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> Self:
+        """The settings in options that a user may have misspelt."""
+        known = [field.name for field in fields(cls)]
+        for name in options:
+            if name not in known:
+                raise DataError(unknown("option", name, known))
+        return cls(**options)
 
 
 class Projection:

@@ -121,3 +121,8 @@ def test_wrong_requests_are_refused():
     ]:
         with pytest.raises(dec.DataError, match=message):
             ask()
+
+
+def test_a_one_sided_surface_has_no_basis_of_fluxes():
+    with pytest.raises(dec.MeshError, match="one-sided"):
+        divergence_free_basis(dec.DeRham(dec.meshes.mobius_strip(), conforming="div"))

@@ -280,3 +280,12 @@ def test_a_problem_file_takes_a_current(tmp_path):
     )
     problem, arguments = read_problem(tmp_path / "bar.toml", {})
     assert schemes.solve(problem, **arguments).error([0, "6*x - 3", 0]) < 1e-8
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("cap", [lambda z: z > 0.5, lambda z: z < -0.5, lambda z: abs(z) > 0.5])
+def test_on_a_surface_a_current_follows_the_normal_of_the_whole(cap, order):
+    sphere = dec.meshes.sphere(2)
+    sphere = sphere.with_groups({"cap": cap(sphere.centres()[:, 2])})
+    area = sphere.volumes()[sphere.regions["cap"]].sum()
+    assert current(sphere, "cap", 3, order=order).error({"cap": 3 / area}) < 1e-12

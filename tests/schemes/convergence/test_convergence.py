@@ -144,3 +144,11 @@ def test_the_command_refuses_before_it_writes(tmp_path, capsys, flags):
     assert main(["convergence", str(EXAMPLE), "--out", str(tmp_path / "out"), *flags]) == 2
     assert capsys.readouterr().err.startswith("dec: error: ")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_section_of_a_current_is_carried():
+    ring = meshes.ring(1)
+    ring = ring.with_groups({"coil": np.arange(len(ring.cells))})
+    finer = refined(CurlDiv(ring, curl={"coil": {"current": [(-ring.chain("section"), 2)]}}))
+    curl = schemes.solve(finer).form.d()
+    assert curl.integrate(finer.mesh.chain("section")) == pytest.approx(-2)

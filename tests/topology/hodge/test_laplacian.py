@@ -191,3 +191,8 @@ def test_too_few_steps_raise_with_the_history():
 def test_bad_input_is_named(call, message):
     with pytest.raises(dec.DataError, match=message):
         call(dec.DeRham(meshes.box((2, 2))))
+
+
+def test_max_steps_may_be_written_as_a_float():
+    V = dec.DeRham(meshes.box((60,)), order=3)
+    assert eigenpairs(V, 0, 1, max_steps=1e3).values == pytest.approx([π**2])
