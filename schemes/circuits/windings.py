@@ -45,5 +45,6 @@ def _along(J: Form, lengths: Array) -> Field:
         sizes = np.linalg.norm(vectors, axis=2, keepdims=True)
         return np.asarray(vectors * ratio(lengths[samples.cells, None, None], sizes))
 
-    # A closed form of order r has the degree r - 1.
-    return Field(J.mesh, 3, (Piece(None, np.arange(len(lengths)), sample, J.order - 1, True),))
+    # At order 1 a closed form is constant in each cell. Above that, its direction is no polynomial.
+    degree = 0 if J.order == 1 else None
+    return Field(J.mesh, 3, (Piece(None, np.arange(len(lengths)), sample, degree, True),))

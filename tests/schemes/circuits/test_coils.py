@@ -289,3 +289,10 @@ def test_on_a_surface_a_current_follows_the_normal_of_the_whole(cap, order):
     sphere = sphere.with_groups({"cap": cap(sphere.centres()[:, 2])})
     area = sphere.volumes()[sphere.regions["cap"]].sum()
     assert current(sphere, "cap", 3, order=order).error({"cap": 3 / area}) < 1e-12
+
+
+def test_a_winding_of_a_higher_order_hardly_depends_on_the_numbering():
+    mesh = solid(shapes.block(3, 1))
+    backwards = solid(dec.Mesh(mesh.points[::-1], len(mesh.points) - 1 - mesh.cells))
+    J, other = (current(m, "coil", turns=1, order=2) for m in (mesh, backwards))
+    assert other.error(J) < 5e-3 * J.norm()
