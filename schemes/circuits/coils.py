@@ -63,7 +63,7 @@ def current(
         V, σ = DeRham(part.mesh, order, essential=part.wall), part.material(conductivity)
         if mesh.dim == 2:
             J = part.extended(V.interpolate(2, σ))
-            return J * totals.amount(total) / (J.integrals @ mesh.orientation)
+            return J * totals.amount(total) / float(J.integrals @ mesh.orientation)
         A, b = totals.overall(part, total) if pairs is None else totals.by_section(part, pairs)
         # Harmonic forms are the ohmic currents. Their Gram matrix R holds the resistances, and the
         # least loss c·Rc with A c = b has c in the range of R⁻¹Aᵀ.
