@@ -280,3 +280,19 @@ def test_a_problem_file_takes_a_current(tmp_path):
     )
     problem, arguments = read_problem(tmp_path / "bar.toml", {})
     assert schemes.solve(problem, **arguments).error([0, "6*x - 3", 0]) < 1e-8
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("cap", [lambda z: z > 0.5, lambda z: z < -0.5, lambda z: abs(z) > 0.5])
+def test_on_a_surface_a_current_follows_the_normal_of_the_whole(cap, order):
+    sphere = dec.meshes.sphere(2)
+    sphere = sphere.with_groups({"cap": cap(sphere.centres()[:, 2])})
+    area = sphere.volumes()[sphere.regions["cap"]].sum()
+    assert current(sphere, "cap", 3, order=order).error({"cap": 3 / area}) < 1e-12
+
+
+def test_a_winding_of_a_higher_order_hardly_depends_on_the_numbering():
+    mesh = solid(shapes.block(3, 1))
+    backwards = solid(dec.Mesh(mesh.points[::-1], len(mesh.points) - 1 - mesh.cells))
+    J, other = (current(m, "coil", turns=1, order=2) for m in (mesh, backwards))
+    assert other.error(J) < 5e-3 * J.norm()
