@@ -4,13 +4,14 @@ import codecs
 import errno
 import gzip
 import io
+import mmap
 import os
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from dec.errors import DataError, MeshError, unknown
 
@@ -49,6 +50,19 @@ def why_unreadable(path: Path, error: OSError | ValueError) -> str:
             unknown("file", path.name, alike) if alike else "there is no such file. Check the path."
         )
     return f"it cannot be opened: {getattr(error, 'strerror', None) or error}."
+
+
+def mapped(path: Path, opening: bytes) -> bytes | None:
+    """A regular file that has this opening, mapped into memory. It slices and searches as bytes do.
+
+    Where a file is little more than arrays, copying it would take longer than all the rest.
+    """
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(len(opening)) == opening:
+                    return cast(bytes, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    return None
 
 
 def unpacked(path: Path) -> bytes:

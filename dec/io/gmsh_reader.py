@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def is_gmsh(data: bytes) -> bool:
 def read_gmsh(data: bytes) -> Listing:
     """The contents of a Gmsh file. Sections that do not define the mesh are passed over."""
     file = _File(data)
-    for name, start, end in sections(data):
+    for name, start, end in sections(data, file.least_end):
         file.read(name, start, end)
     return file.listing()
 
@@ -58,6 +59,18 @@ class _File:
         self._links: list[Array] = []
         # The element type, the elements' numbers, their nodes, and the rows of each physical group.
         self._elements: list[tuple[int, Array, Array, dict[int, Array]]] = []
+
+    def least_end(self, name: str, start: int) -> int:
+        """How far binary elements reach, by their counts. Searching them would double the time."""
+        if name == "Elements" and self._order and self._version > 4:
+            numbers = BinaryNumbers(
+                name, self._data, start, len(self._data), self._order, self._size
+            )
+            with suppress(MeshError):
+                for _, _, kind, count in _blocks(numbers, self._version):
+                    numbers.records(count, ("s", 1 + _type(kind)[1]))
+                return numbers.position
+        return start
 
     def read(self, name: str, start: int, end: int) -> None:
         if name == "MeshFormat":

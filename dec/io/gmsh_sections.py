@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -14,12 +14,15 @@ from dec.io.text import numbers, whole
 _OPENING = re.compile(rb"\$(\w+)[ \t]*(?:\r\n|\r|\n)")
 
 
-def sections(data: bytes) -> Iterator[tuple[str, int, int]]:
-    """The name of each section, and where its body starts and ends."""
+def sections(data: bytes, skip: Callable[[str, int], int]) -> Iterator[tuple[str, int, int]]:
+    """The name of each section, and where its body starts and ends.
+
+    `skip(name, start)` tells from where on to seek the end.
+    """
     position = 0
     while opening := _OPENING.search(data, position):
         name, closing = opening[1].decode(), b"$End" + opening[1]
-        end = data.find(closing, opening.end())
+        end = data.find(closing, skip(name, opening.end()))
         if end < 0:
             raise MeshError(
                 f"the section ${name} has no $End{name}: the file is cut off. Save it again."
@@ -34,7 +37,7 @@ class Numbers(ABC):
     """The body of one section. The letters i, s and d stand for an int, a size and a double."""
 
     def __init__(self, name: str) -> None:
-        self.name, self._position = name, 0
+        self.name, self.position = name, 0
 
     @abstractmethod
     def records(self, count: int, *fields: tuple[str, int]) -> list[Array]:
@@ -60,10 +63,10 @@ class Numbers(ABC):
 
     def skips(self, letter: str, mark: float) -> bool:
         """Whether the next number is the mark. Any other is left to be read."""
-        position = self._position
+        position = self.position
         if self.take(letter, 1)[0] == mark:
             return True
-        self._position = position
+        self.position = position
         return False
 
     def finish(self) -> None:
@@ -82,10 +85,10 @@ class TextNumbers(Numbers):
 
     def records(self, count: int, *fields: tuple[str, int]) -> list[Array]:
         widths = [width for _, width in fields]
-        start, end = self._position, self._position + count * sum(widths)
+        start, end = self.position, self.position + count * sum(widths)
         if not start <= end <= len(self._values):
             raise self.fault("holds less than its counts say")
-        self._position = end
+        self.position = end
         table = self._values[start:end].reshape(count, sum(widths))
         columns = np.split(table, np.cumsum(widths)[:-1], axis=1)
         return [c if f[0] == "d" else whole(c) for c, f in zip(columns, fields, strict=True)]
@@ -94,7 +97,7 @@ class TextNumbers(Numbers):
         return self.integers("i")[0]
 
     def rest(self) -> Array:
-        start, self._position = self._position, len(self._values)
+        start, self.position = self.position, len(self._values)
         return self._values[start:]
 
     def parametric_nodes(self) -> tuple[Array, Array]:
@@ -109,15 +112,15 @@ class TextNumbers(Numbers):
 class BinaryNumbers(Numbers):
     def __init__(self, name: str, data: bytes, start: int, end: int, order: str, size: int) -> None:
         super().__init__(name)
-        self._data, self._position, self._end = data, start, end
+        self._data, self.position, self._end = data, start, end
         self._types = {"i": f"{order}i4", "s": f"{order}i{size}", "d": f"{order}f8"}
 
     def records(self, count: int, *fields: tuple[str, int]) -> list[Array]:
         record = np.dtype([("", self._types[letter], (width,)) for letter, width in fields])
-        start, end = self._position, self._position + count * record.itemsize
+        start, end = self.position, self.position + count * record.itemsize
         if not start <= end <= self._end:
             raise self.fault("holds less than its counts say")
-        self._position = end
+        self.position = end
         table = np.frombuffer(self._data, record, count, start)
         return [
             table[f"f{i}"].astype(float if f[0] == "d" else np.int64, copy=False)
@@ -125,14 +128,14 @@ class BinaryNumbers(Numbers):
         ]
 
     def leading_count(self) -> int:
-        line = re.compile(rb"\s*(\d{1,18})[ \r]*\n").match(self._data, self._position, self._end)
+        line = re.compile(rb"\s*(\d{1,18})[ \r]*\n").match(self._data, self.position, self._end)
         if not line:
             raise self.fault("does not start with a count")
-        self._position = line.end()
+        self.position = line.end()
         return int(line[1])
 
     def rest(self) -> Array:
-        return self.take("i", (self._end - self._position) // 4)  # a line end may follow
+        return self.take("i", (self._end - self.position) // 4)  # a line end may follow
 
     def parametric_nodes(self) -> tuple[Array, Array]:
         count, words = self.leading_count(), self.rest().astype(np.int32)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dec.arrays import Array, distinct_rows, mask_of
+from dec.arrays import blocks as chunks
 from dec.errors import MeshError, counted
 from dec.mesh.defects import doubts
 from dec.mesh.mesh import Mesh
@@ -183,8 +184,12 @@ class Index:
         """The row of each number, or -1."""
         if not len(self._tags):
             return np.full(tags.shape, -1)
-        if self._table is not None and tags.min(initial=0) >= 0:
-            return self._table.take(tags, mode="clip")
+        # Negative numbers are clipped to 0, which is safe unless that is a tag.
+        if self._table is not None and (self._tags[0] or tags.min(initial=0) >= 0):
+            rows = np.empty(tags.shape, self._table.dtype)
+            for chunk in chunks(len(tags), 16):  # or take would first copy all of a file's table
+                self._table.take(tags[chunk], out=rows[chunk], mode="clip")
+            return rows
         at = np.searchsorted(self._tags, tags).clip(max=len(self._tags) - 1)
         return np.where(self._tags[at] == tags, self._order[at], -1)
 

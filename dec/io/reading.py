@@ -8,7 +8,7 @@ import numpy as np
 from dec.errors import MeshError, warn
 from dec.io import databases, meshers, surfaces
 from dec.io.abaqus import read_abaqus
-from dec.io.files import PathLike, as_path, as_utf8, unpacked
+from dec.io.files import PathLike, as_path, as_utf8, mapped, unpacked
 from dec.io.gmsh_reader import is_gmsh, read_gmsh
 from dec.io.listing import Listing
 from dec.io.meshio_reader import read_ansys, read_other
@@ -58,6 +58,8 @@ def read(path: PathLike) -> Mesh:
 
 def contents_of(path: Path) -> Listing:
     """What a file lists. Gmsh's format is known by its content, and the others by extension."""
+    if (binary := mapped(path, b"$MeshFormat\n4.1 1 ")) is not None:
+        return read_gmsh(binary)
     data = unpacked(path)
     if not data or data.isspace():
         raise MeshError("the file is empty. Save the mesh again.")

@@ -20,6 +20,7 @@ _SHIFT = 1e-13
 _SYMMETRIC: dict[str, Any] = {
     "permc_spec": "MMD_AT_PLUS_A",
     "diag_pivot_thresh": 0,
+    "relax": 1,  # relaxed supernodes add so much fill that curl–curl takes three times as long
     "options": {"SymmetricMode": True},
 }
 _BYTES = 32

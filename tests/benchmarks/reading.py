@@ -48,7 +48,7 @@ def checks(points, cells):
 def holds(what, other, pairs):
     ours, theirs = np.min(pairs, axis=0)
     print(
-        f"{what:12} {ours:5.2f} s, {other} {theirs:5.2f} s, ratio {ours / theirs:.2f}", flush=True
+        f"{what:12} {ours:6.3f} s, {other} {theirs:6.3f} s, ratio {ours / theirs:.2f}", flush=True
     )
     return ours <= theirs
 

@@ -1,4 +1,5 @@
 import gzip
+import pickle
 import struct
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 
 import dec
 import topology
+from dec.io.files import mapped
 from tests.dec.io.samples import old_text, saved
 
 FILES = Path(__file__).parent / "files"
@@ -152,3 +154,13 @@ def test_a_group_named_by_a_number_stays_apart_from_the_group_with_that_number(t
     with pytest.warns(dec.MeshWarning, match="called '#2'"):
         mesh = dec.read(saved(tmp_path, text))
     assert {name: cells.tolist() for name, cells in mesh.regions.items()} == {"2": [0], "#2": [1]}
+
+
+def test_a_mesh_keeps_no_hold_on_its_binary_file(tmp_path):
+    path = tmp_path / "cube.msh"
+    path.write_bytes((FILES / "periodic_cube.msh").read_bytes())
+    assert mapped(path, b"$MeshFormat\n4.1 1 ") is not None
+    mesh = dec.read(path)
+    before = pickle.dumps(mesh)
+    path.write_bytes(bytes(path.stat().st_size))
+    assert pickle.dumps(mesh) == before
