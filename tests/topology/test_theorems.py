@@ -50,7 +50,7 @@ def test_cohomology_is_the_homology_of_the_transposed_complex(K, method):
         assert not any(dual.classify(m * c) for m, c in zip(orders, cycles, strict=True))
         # They generate the torsion: with its relations, their classes span the whole lattice.
         rows = [dual.classify(c).torsion for c in cycles] + np.diag(orders).tolist()
-        assert not orders or set(invariant_factors(sympy.Matrix(rows))) == {1}
+        assert not orders or set(map(abs, invariant_factors(sympy.Matrix(rows)))) == {1}
 
 
 @given(known.scrambled(), known.methods)

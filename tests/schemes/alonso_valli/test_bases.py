@@ -63,7 +63,8 @@ def test_the_derivatives_of_a_cotree_are_a_basis_of_the_exact_forms(V):
         d = V.d(k).toarray()
         if max(d.shape) < 400:
             kept = d[:, cotree(V, k)]
-            assert kept.shape[1] == np.linalg.matrix_rank(kept) == np.linalg.matrix_rank(d)
+            ranks = [np.linalg.matrix_rank(A) if A.size else 0 for A in (kept, d)]
+            assert ranks == [kept.shape[1]] * 2
 
 
 @pytest.mark.parametrize("order", [1, 2])
