@@ -3,7 +3,7 @@
 import difflib
 import inspect
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 
 class Error(Exception):
@@ -54,6 +54,12 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(name).casefold(), by_case, n=1, cutoff=0.5)
     guess = f" Did you mean {by_case[nearest[0]]!r}?" if nearest else ""
     return f"there is no {kind} {name!r}.{guess} Choose from {listing(names)}."
+
+
+def require_choice(what: str, given: object, known: Collection[str]) -> None:
+    """Refuse a word that is not among the known ones."""
+    if given not in known:
+        raise DataError(unknown(what, given, known))
 
 
 def listing(names: Sequence[str], most: int = 24) -> str:

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from dec import DataError
 from dec.arrays import Array
-from dec.errors import unknown
+from dec.errors import require_choice
 from dec.forms.materials import inverse
 from schemes import loads
 from schemes.compatibility import compatible
@@ -34,8 +33,7 @@ class Discretisation:
         family: str | Sequence[str],
         settings: Settings,
     ) -> None:
-        if conforming not in ("curl", "div"):
-            raise DataError(unknown("choice of conforming", conforming, ("curl", "div")))
+        require_choice("choice of conforming", conforming, ("curl", "div"))
         strong, weak = problem.equations[:: 1 if conforming == "curl" else -1]
         self.problem, self.settings = problem, settings
         self.strong, self.weak = Half(strong, order, family), Half(weak, order, "trimmed")

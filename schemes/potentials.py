@@ -1,6 +1,5 @@
 """Finite element potentials: the grad, curl and div problems of Alonso Rodríguez and Valli."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from dec import DataError, DeRham, Form, Mesh
 from dec.algebra.chains import stack
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse, is_number
-from dec.errors import unknown, warn
+from dec.errors import require_choice, warn
 from schemes import conditions
 from topology import homology
 from topology.descriptions import describe
@@ -106,12 +105,6 @@ def with_primitives(V: DeRham, integrals: Array, J: Array) -> Array:
     a = np.pad(integrals, (0, V.basis(1).size - len(integrals)))
     a[V.basis(1).part("primitive")] = J[V.basis(2).part("exact")]
     return a
-
-
-def require_choice(what: str, given: Any, known: Sequence[str]) -> None:
-    """Refuse a word that is not among the known ones."""
-    if given not in known:
-        raise DataError(unknown(what, given, known))
 
 
 def require_tetrahedra(mesh: Mesh, degree: int) -> None:

@@ -44,7 +44,7 @@ class Homology:
         mesh: Mesh | None = None,
     ) -> None:
         if isinstance(complex, CochainComplex):
-            complex = Pair(complex, [np.zeros(size, bool) for size in complex.sizes])
+            complex = Pair(complex)
         self.pair, self.complex, self.mesh = complex, complex.whole, mesh
         self.betti = tuple(map(int, betti))
         self.torsion = tuple(tuple(map(int, orders)) for orders in torsion)

@@ -13,8 +13,9 @@ from dec import (
     SimplicialComplex,
     Subcomplex,
 )
-from dec.arrays import Array, distinct_rows, mask_of, subsets
+from dec.arrays import Array, distinct_rows, mask_of
 from dec.errors import place
+from dec.mesh.orientation import parities
 
 Space: TypeAlias = CochainComplex | Mesh
 
@@ -109,8 +110,7 @@ def _of_simplices(
                 else f"the simplex {rows[absent[0]].tolist()} is not in the complex, so the part "
                 "is not a subcomplex. Use the same vertex numbers in both, or give two meshes."
             )
-        i, j = subsets(k + 1, 2).T
-        images.append(Images(cells, 1 - 2 * ((rows[:, i] > rows[:, j]).sum(axis=1) % 2)))
+        images.append(Images(cells, parities(rows)))
     return images
 
 

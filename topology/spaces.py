@@ -50,7 +50,7 @@ def relative_pair(space: Space, relative: Facets | Space) -> Pair:
     if isinstance(relative, np.bool_):
         relative = bool(relative)
     if relative is None or relative is False:
-        return Pair(K, [np.zeros(size, bool) for size in K.sizes])
+        return Pair(K)
     if relative is True and isinstance(K, SimplicialComplex | CubicalComplex):
         return Pair(K, K.closure(K.dim - 1, K.boundary_facets))
     raise DataError(

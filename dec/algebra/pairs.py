@@ -52,12 +52,13 @@ class Subcomplex(CochainComplex):
 
 
 class Pair:
-    """A complex K with a subcomplex A, given as a mask in each degree.
+    """A complex K with a subcomplex A, given as a mask in each degree. By default A is empty.
 
     `relative` is the complex of the cochains that vanish on A: K without A's rows and columns.
     """
 
-    def __init__(self, whole: CochainComplex, masks: Sequence[Array]) -> None:
+    def __init__(self, whole: CochainComplex, masks: Sequence[Array] = ()) -> None:
+        masks = masks or [np.zeros(size, bool) for size in whole.sizes]
         self.whole, self.masks = whole, tuple(masks)
         self.relative = whole
         if any(mask.any() for mask in masks):

@@ -12,7 +12,7 @@ from dec.algebra import CochainComplex
 from dec.algebra.pairs import Pair
 from dec.algebra.reduction import Reduction
 from dec.arrays import Array, Sparse
-from dec.errors import DataError, unknown
+from dec.errors import DataError, require_choice
 from dec.forms import inclusions, metrics, operators, traces
 from dec.forms.assembly import load_vector
 from dec.forms.basis import Basis, complex_of, require_room
@@ -52,8 +52,7 @@ class DeRham(CochainComplex):
     ) -> None:
         if not isinstance(mesh, Mesh):
             raise DataError(f"DeRham needs a Mesh, not {type(mesh).__name__}. Try dec.read(path).")
-        if conforming not in ("curl", "div"):
-            raise DataError(unknown("choice of conforming", conforming, ("curl", "div")))
+        require_choice("choice of conforming", conforming, ("curl", "div"))
         self._bases = [Basis(mesh, e, conforming) for e in sequence(mesh.dim, order, family)]
         metrics.require_metric(metric, order)
         require_room(self._bases)

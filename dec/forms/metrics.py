@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from dec.arrays import Array, Sparse
-from dec.errors import DataError, SolverError, counted, unknown, warn
+from dec.errors import DataError, SolverError, counted, require_choice, warn
 from dec.forms.assembly import mass_matrix
 from dec.forms.basis import Basis
 from dec.forms.fields import Field
@@ -20,8 +20,7 @@ DUALS = ("circumcentric", "barycentric")
 
 def require_metric(metric: str, order: int, known: Sequence[str] = ("galerkin", *DUALS)) -> None:
     """Refuse a metric that does not exist, or not at this order."""
-    if metric not in known:
-        raise DataError(unknown("metric", metric, known))
+    require_choice("metric", metric, known)
     if metric in DUALS and order != 1:
         raise DataError(f"a diagonal star needs order 1, not {order}. Use the mass matrices.")
 

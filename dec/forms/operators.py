@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.arrays import Array
-from dec.errors import DataError, unknown
+from dec.errors import DataError, require_choice
 from dec.forms.exterior import wedge_table
 from dec.forms.fields import Field, FieldLike, Piece, as_array, as_field
 from dec.forms.proxies import Proxy
@@ -95,8 +95,7 @@ def sharp(u: "Form", at: str) -> Array:
 
 def _require_place(mesh: Mesh, at: str) -> None:
     mesh.require_coordinates("an array of vectors")
-    if at not in ("points", "cells"):
-        raise DataError(unknown("place for vectors", at, ("points", "cells")))
+    require_choice("place for vectors", at, ("points", "cells"))
 
 
 def _everywhere(mesh: Mesh, sample: Callable[[Samples], Array], degree: int, broken: bool) -> Field:

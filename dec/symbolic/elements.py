@@ -5,7 +5,7 @@ from numbers import Integral
 import sympy
 
 from dec.arrays import subsets
-from dec.errors import DataError, unknown
+from dec.errors import DataError, require_choice
 from dec.forms.elements.element import Element
 from dec.forms.elements.polynomials import exponents
 from dec.forms.elements.sequences import FAMILIES, require_buildable
@@ -19,8 +19,7 @@ def basis(k: int, dim: int, degree: int = 1, family: str = "trimmed") -> list[Sy
     The simplex has its corners at the origin and at the unit vectors.
     """
     n = len(coordinates(dim))
-    if family not in FAMILIES:
-        raise DataError(unknown("family", family, FAMILIES))
+    require_choice("family", family, FAMILIES)
     least = int(family == "trimmed" or k != n)
     are_whole = isinstance(k, Integral) and isinstance(degree, Integral)
     if not (are_whole and 0 <= k <= n and degree >= least):

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from dec.errors import DataError, unknown
+from dec.errors import DataError, require_choice
 from dec.symbolic import expressions
 from dec.symbolic.expressions import Expression, Space, Symbols, derivative, entries, expression
 
@@ -244,8 +244,7 @@ def _scalar(f: Any, dim: Space) -> SymbolicForm:
 
 def _basis(k: int, n: int, conforming: str) -> list[tuple[Index, int]]:
     """For each component of a field, the index and the sign of the form's component."""
-    if conforming not in ("curl", "div"):
-        raise DataError(unknown("conformity", conforming, ("curl", "div")))
+    require_choice("conformity", conforming, ("curl", "div"))
     if not isinstance(k, numbers.Integral) or not 0 <= k <= n:
         raise DataError(f"in dimension {n}, fields stand for the degrees 0 to {n}, not {k!r}.")
     indices = list(combinations(range(n), k))

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from dec import plugins
+from dec.errors import require_choice
 from schemes.alonso_valli.bases import cotree, curl_free_basis, divergence_free_basis
 from schemes.alonso_valli.sources import lifted, source_field
 from schemes.discretisation import Discretisation
-from schemes.potentials import METHODS, require_choice
+from schemes.potentials import METHODS
 from schemes.problem import CurlDiv
 from schemes.solution import Solution
 from topology.hodge.projection import Settings

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from dec import DataError, DeRham, Form, Mesh
 from dec.arrays import is_number
-from dec.errors import unknown
+from dec.errors import require_choice
 from dec.forms.fields import FieldLike
 from dec.forms.materials import inverse
 from schemes.circuits import totals
@@ -82,8 +82,7 @@ def from_table(mesh: Mesh, table: Mapping[str, Any], **fixed: Any) -> Form:
     """`current` with the arguments that are not `fixed` in a table that a user wrote."""
     known = inspect.signature(current).parameters.keys() - {"mesh", *fixed}
     for key in table:
-        if key not in known:
-            raise DataError(unknown("key", key, known))
+        require_choice("key", key, known)
     if "region" not in {**fixed, **table}:
         raise DataError('name the conductor under the key "region".')
     return current(mesh, **fixed, **table)

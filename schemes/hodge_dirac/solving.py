@@ -6,11 +6,12 @@ import numpy as np
 
 from dec import DataError, DeRham, Form
 from dec.arrays import Array
-from dec.errors import unknown
+from dec.errors import require_choice
 from dec.forms.fields import FieldLike
 from schemes.hodge_dirac.cascade import cascade
 from schemes.hodge_dirac.monolithic import monolithic
 from topology.hodge.projection import Settings
+from topology.hodge.splitting import load_of
 
 
 def solve(
@@ -34,8 +35,7 @@ def solve(
         raise DataError(
             f"solve needs a DeRham space, not {type(V).__name__}. Try dec.DeRham(mesh)."
         )
-    if method not in ("cascade", "monolithic"):
-        raise DataError(unknown("method", method, ("cascade", "monolithic")))
+    require_choice("method", method, ("cascade", "monolithic"))
     if isinstance(f, str) or not isinstance(f, Sequence) or len(f) != V.dim + 1:
         raise DataError(f"give f as a list with a form, or None, for each degree 0..{V.dim}.")
     settings, F = Settings(solver, tolerance, max_steps), [_load(V, *item) for item in enumerate(f)]
@@ -48,6 +48,4 @@ def _load(V: DeRham, k: int, f: FieldLike) -> Array:
         return np.zeros(V.size(k))
     if isinstance(f, Form) and f.degree != k:
         raise DataError(f"f[{k}] must have degree {k}, but it is {f!r}. List the forms by degree.")
-    if isinstance(f, Form) and V._same_as(f.space):  # this needs no orientation, as a field would
-        return np.asarray(V._mass(k) @ f.values)
-    return V.load(k, f)
+    return load_of(V, k, f)

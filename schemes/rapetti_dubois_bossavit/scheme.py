@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from dec import plugins
 from dec.algebra.chains import stack
+from dec.errors import require_choice
 from schemes.discretisation import Discretisation
-from schemes.potentials import lift, require_choice
+from schemes.potentials import lift
 from schemes.problem import CurlDiv
 from schemes.rapetti_dubois_bossavit.fluxes import carrying
 from schemes.rapetti_dubois_bossavit.gauge import as_tree, null_forms

@@ -16,7 +16,7 @@ from dec.forms.fields import FieldLike
 from topology.hodge.harmonic import harmonic_forms
 from topology.hodge.modes import coexact_modes, ranks
 from topology.hodge.projection import Settings
-from topology.hodge.splitting import Splitting, length, splitting
+from topology.hodge.splitting import Splitting, length, load_of, splitting
 
 Weights: TypeAlias = Mapping[int, FieldLike] | None
 """A material for the inner product of some degrees. The others have 1."""
@@ -146,9 +146,7 @@ def _require_positive(splittings: Iterable[Splitting]) -> None:
 def _load(V: DeRham, k: int, f: FieldLike) -> Array:
     if isinstance(f, Form) and f.degree != k:
         raise DataError(f"f must have the degree {k} of the unknown, but it is {f!r}.")
-    if isinstance(f, Form) and V._same_as(f.space):
-        return np.asarray(V._mass(k) @ f.values)
-    return V.load(k, f)
+    return load_of(V, k, f)
 
 
 def _mean_weight(split: Splitting) -> float:

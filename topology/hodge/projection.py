@@ -10,7 +10,7 @@ import numpy as np
 from dec import CochainComplex, DataError, DeRham, SolverError, plugins
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse, is_number
-from dec.errors import counted, unknown
+from dec.errors import counted, require_choice
 from dec.forms.fields import FieldLike
 from dec.solvers import Solve, Solver
 from topology.hodge import systems
@@ -43,8 +43,7 @@ class Settings:
         """The settings in options that a user may have misspelt."""
         known = [field.name for field in fields(cls)]
         for name in options:
-            if name not in known:
-                raise DataError(unknown("option", name, known))
+            require_choice("option", name, known)
         return cls(**options)
 
 

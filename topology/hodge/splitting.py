@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from dec import DeRham
+from dec import DeRham, Form
 from dec.algebra.chains import stack
 from dec.arrays import Array, Sparse, ratio
 from dec.forms.fields import FieldLike
@@ -83,6 +83,13 @@ def splitting(V: DeRham, k: int, weight: FieldLike, settings: Settings) -> Split
     if kept is None or kept.project is not project:
         kept = V.setups[key] = Splitting(V, project)
     return kept
+
+
+def load_of(V: DeRham, k: int, f: FieldLike) -> Array:
+    """The load of a field or a k-form. One of the space needs no orientation, as a field would."""
+    if isinstance(f, Form) and V._same_as(f.space):
+        return np.asarray(V._mass(k) @ f.values)
+    return V.load(k, f)
 
 
 def length(V: DeRham) -> float:

@@ -16,9 +16,7 @@ from topology.spaces import homology
 
 def pair_of(space: CochainComplex) -> Pair:
     """A space as a pair. A plain complex has nothing essential."""
-    if isinstance(space, DeRham):
-        return space.pair
-    return Pair(space, [np.zeros(size, bool) for size in space.sizes])
+    return space.pair if isinstance(space, DeRham) else Pair(space)
 
 
 def unknowns(space: CochainComplex, k: int) -> Array:
