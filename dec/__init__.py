@@ -42,6 +42,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name != "symbolic":  # which loads SymPy, and so waits until it is asked for
+    # These load matplotlib, SymPy and hypothesis, and so wait until they are asked for.
+    if name not in ("plot", "symbolic", "testing"):
         raise AttributeError(f"module 'dec' has no attribute {name!r}")
-    return import_module("dec.symbolic")
+    return import_module(f"dec.{name}")
