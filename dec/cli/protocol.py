@@ -9,10 +9,14 @@ Progress: TypeAlias = Callable[[str], None]
 
 
 class Outcome(NamedTuple):
-    """The result of a command: `data` for --json, and otherwise the `rows` of a plain table."""
+    """The result of a command: `data` for --json, and otherwise the `rows` of a plain table.
+
+    `status` is the exit status: 1 where a command has run, and has found a fault.
+    """
 
     data: Mapping[str, Any]
     rows: Sequence[Sequence[str]]
+    status: int = 0
 
 
 class Command(Protocol):
