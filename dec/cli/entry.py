@@ -40,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except BrokenPipeError:  # the reader has left, as `head` does
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 141
-    return 0
+    return int(outcome.status)
 
 
 class _Parser(argparse.ArgumentParser):
