@@ -7,13 +7,14 @@ first look-up, and their `register` decorators fill the registry.
 import inspect
 from collections.abc import Callable, Iterable
 from functools import cache
+from importlib import import_module
 from typing import Any, TypeVar
 
 from dec.errors import DataError, unknown, warn
 
 __all__ = ["KINDS", "get", "names", "origin", "register"]
 
-KINDS = ("homology", "cohomology-basis", "decomposition", "scheme", "solver", "command")
+KINDS = ("homology", "cohomology-basis", "decomposition", "scheme", "solver", "command", "laws")
 
 Plugin = TypeVar("Plugin")
 
@@ -35,6 +36,16 @@ def register(kind: str, name: str) -> Callable[[Plugin], Plugin]:
         return plugin
 
     return enter
+
+
+def register_import(kind: str, name: str, module: str, attribute: str) -> None:
+    """Enter a function that imports a module, and returns one of its attributes."""
+
+    def load() -> Any:
+        return getattr(import_module(module), attribute)
+
+    load.__module__, load.__qualname__ = module, attribute
+    register(kind, name)(load)
 
 
 def get(kind: str, name: str) -> Any:
