@@ -1,5 +1,6 @@
 """The papers' methods: finite element potentials, and schemes for the curl–div problem."""
 
+from dec import plugins as _plugins
 from schemes import alonso_valli, hodge_dirac, rapetti_dubois_bossavit
 from schemes import command as _registers_a_command  # noqa: F401
 from schemes.certificates import Certificate, certify
@@ -29,3 +30,5 @@ __all__ = [
     "rapetti_dubois_bossavit",
     "solve",
 ]
+
+_plugins.register_import("laws", "schemes", "schemes.testing", "LAWS")

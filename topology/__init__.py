@@ -1,5 +1,6 @@
 """Integer homology, with dual bases of cycles and cocycles."""
 
+from dec import plugins as _plugins
 from topology import command as _registers_a_command  # noqa: F401
 from topology import integer_qr as _registers_a_second_method  # noqa: F401
 from topology import reduction as _registers_a_method  # noqa: F401
@@ -59,3 +60,5 @@ __all__ = [
     "spanning_tree",
     "vertex_loops",
 ]
+
+_plugins.register_import("laws", "topology", "topology.testing", "LAWS")
