@@ -8,6 +8,7 @@ import numpy as np
 
 from dec import plugins
 from dec.arrays import Array
+from dec.cli import verify as _registers_a_command  # noqa: F401
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import MeshError, counted, place
 from dec.io.reading import read

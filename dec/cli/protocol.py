@@ -9,14 +9,21 @@ Progress: TypeAlias = Callable[[str], None]
 
 
 class Outcome(NamedTuple):
-    """The result of a command: `data` for --json, and otherwise the `rows` of a plain table.
-
-    `status` is the exit status: 1 where a command has run, and has found a fault.
-    """
+    """The result of a command: `data` for --json, and otherwise the `rows` of a plain table."""
 
     data: Mapping[str, Any]
     rows: Sequence[Sequence[str]]
-    status: int = 0
+
+    @property
+    def status(self) -> int:
+        """The exit status. It is no field, so that an outcome unpacks as a pair."""
+        return 0
+
+
+class Failure(Outcome):
+    """The result of a command that has run, and has found a fault."""
+
+    status = 1
 
 
 class Command(Protocol):

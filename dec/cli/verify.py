@@ -1,0 +1,99 @@
+"""The command `dec verify`."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from dec import plugins
+from dec.cli.protocol import Failure, Outcome, Progress
+from dec.errors import DataError, Error, counted, unknown
+
+if TYPE_CHECKING:
+    from dec.testing import Law, Verdict
+
+_STATUSES = ("passed", "failed", "declined", "unavailable")
+
+
+@plugins.register("command", "verify")
+def verify(parser: ArgumentParser) -> Callable[[Namespace, Progress], Outcome]:
+    """Run the laws on the installed plugins."""
+    parser.add_argument(
+        "plugin", metavar="PLUGIN", nargs="?", help="a plugin, a kind of plugin, or KIND:NAME"
+    )
+    parser.add_argument(
+        "--examples", metavar="N", type=int, default=20, help="the cases for each law (20)"
+    )
+    parser.add_argument("--seed", metavar="S", type=int, default=0, help="draw other cases")
+    return _verify
+
+
+def _chosen(laws: list["Law"], word: str | None) -> list[tuple[str, "Law"]]:
+    """The pairs of a plugin's name and a law that a word asks for."""
+    pairs = [
+        (name, law)
+        for kind in plugins.KINDS
+        for name in plugins.names(kind)
+        for law in laws
+        if law.kind == kind
+    ]
+    chosen = [(n, law) for n, law in pairs if word in (None, n, law.kind, f"{law.kind}:{n}")]
+    if not chosen:
+        words = {word for name, law in pairs for word in (name, law.kind)}
+        raise DataError(unknown("plugin with laws named", word, words))
+    return chosen
+
+
+@contextmanager
+def _cache_out_of_sight() -> Iterator[None]:
+    """Hypothesis would leave a folder in the current one."""
+    from hypothesis.configuration import set_hypothesis_home_dir
+
+    with TemporaryDirectory() as folder:
+        set_hypothesis_home_dir(folder)
+        try:
+            yield
+        finally:
+            set_hypothesis_home_dir(None)
+
+
+def _verify(options: Namespace, progress: Progress) -> Outcome:
+    try:
+        from dec.testing import laws
+    except ImportError as error:
+        raise Error(str(error)) from None
+
+    chosen, results = _chosen(laws(), options.plugin), []
+    with _cache_out_of_sight():
+        for i, (name, law) in enumerate(chosen, 1):
+            progress(f"law {i} of {len(chosen)}: {law.kind} {name}, {law.name}")
+            results.append((name, law, law.run(name, options.examples, options.seed)))
+    counts = {status: sum(v.status == status for *_, v in results) for status in _STATUSES}
+    entries = [
+        {"kind": law.kind, "plugin": name, "law": law.name, "statement": law.statement}
+        | verdict._asdict()
+        for name, law, verdict in results
+    ]
+    lines = _table(results)
+    lines += ["", ", ".join(f"{count} {status}" for status, count in counts.items() if count)]
+    for name, law, verdict in results:
+        if verdict.status == "failed":
+            lines += ["", f"{name}:", *law.account(verdict).splitlines()]
+    # Each line is a row of one cell, so that the code starts at the margin, fit for pasting.
+    rows = [[line] for line in lines]
+    return (Failure if counts["failed"] else Outcome)({"laws": entries, **counts}, rows)
+
+
+def _table(results: list[tuple[str, "Law", "Verdict"]]) -> list[str]:
+    """A line for each law, and under them the reasons why a plugin did not take all its cases."""
+    rows, reasons = [("kind", "plugin", "law", "result", "cases")], dict[str, None]()
+    for name, law, (status, passed, declined, message, _) in results:
+        cases = counted(passed, "case") + (f", {declined:,} declined" if declined else "")
+        rows.append((law.kind, name, law.name, status, cases))
+        if message and status != "failed":
+            verb = "is unavailable" if status == "unavailable" else "declines"
+            reasons[f"{law.kind} {name} {verb}: {message}"] = None
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)) for row in rows]
+    return [*lines, *([""] if reasons else []), *reasons]
