@@ -1,0 +1,172 @@
+"""The laws of complexes, spaces, stars and solvers catch planted faults, and pass our own."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import dec
+from dec.solvers import Result
+from dec.testing import laws, shapes
+from tests.planting import FEW, assert_caught, assert_obeyed, every_law, every_plugin_and_law
+
+MESH = shapes.renumbered(dec.meshes.box((2, 1, 1)), 1)
+TRIANGLE = [[-1, 1, 0], [-1, 0, 1], [0, -1, 1]], [[1, -1, 1]]
+
+
+class UnsignedBoundary(dec.SimplicialComplex):
+    def boundary(self, k):
+        return abs(super().boundary(k))
+
+
+class UnsignedCup(dec.CubicalComplex):
+    def splittings(self, p, q, cells):
+        return [term._replace(sign=1) for term in super().splittings(p, q, cells)]
+
+
+def with_mass(change):
+    class Changed(dec.DeRham):
+        def mass(self, k, weight=None):
+            return sparse.csr_array(change(super().mass(k, weight).toarray()))
+
+    return Changed(MESH)
+
+
+def with_interpolation(change):
+    class Changed(dec.DeRham):
+        def interpolate(self, k, field):
+            return change(self, k, field, super().interpolate(k, field))
+
+    return Changed(MESH)
+
+
+class LumpedAdjoint(dec.DeRham):
+    def _mass(self, k):
+        return self.star(k, "barycentric")
+
+
+def galerkin(mesh, k, material=1):
+    return dec.DeRham(mesh).mass(k, material).toarray()
+
+
+def transposed(A):
+    """LᵀL in place of LLᵀ."""
+    root = np.linalg.cholesky(A) if np.ndim(A) else np.sqrt(A)
+    return np.dot(root.T, root)
+
+
+def too_coupled(M):
+    return 9 * M - 8 * np.diag(M.diagonal())
+
+
+def dense(system, tolerance, max_steps):
+    inverse = np.linalg.pinv(system.matrix.toarray(), 1e-12, hermitian=True)
+    return lambda b, scale=0.0: Result(inverse @ b, [1.0, 0.0])
+
+
+def jacobi_step(system, tolerance, max_steps):
+    return lambda b, scale=0.0: Result(b / system.matrix.diagonal(), [1.0, 0.0])
+
+
+def one_buffer(system, tolerance, max_steps):
+    x, solve = np.zeros(system.matrix.shape[0]), dense(system, tolerance, max_steps)
+    return lambda b, scale=0.0: Result(np.add(solve(b).x, 0, out=x), [1.0, 0.0])
+
+
+def absolute_shift(system, tolerance, max_steps):
+    K = system.matrix.toarray()
+    inverse = np.linalg.pinv(K + 1e-10 * np.eye(len(K)))
+    return lambda b, scale=0.0: Result(inverse @ b, [1.0, 0.0])
+
+
+FAULTS = {
+    "complex": {
+        "shapes-chain": [TRIANGLE[0], np.transpose(TRIANGLE[1])],
+        "d-twice-is-zero": [TRIANGLE[0], [[1, 1, 1]]],
+        "stokes": UnsignedBoundary([[0, 1, 2]]),
+        "leibniz": UnsignedCup(np.ones((2, 1), bool)),
+    },
+    "space": {
+        "metric-is-symmetric": with_mass(np.triu),
+        "metric-is-positive": with_mass(too_coupled),
+        "codifferential-is-adjoint": LumpedAdjoint(MESH),
+        "interpolation-commutes": with_interpolation(lambda V, k, f, _: V.project(k, f)),
+        "polynomials-are-reproduced": with_interpolation(lambda V, k, f, u: (-1) ** k * u),
+        "constants-have-their-norm": with_mass(lambda M: np.diag(M.diagonal())),
+    },
+    "star": {
+        "symmetric": lambda mesh, k: np.triu(galerkin(mesh, k)),
+        "positive": lambda mesh, k: too_coupled(galerkin(mesh, k)),
+        "exact-on-constants": lambda mesh, k: dec.DeRham(mesh).star(k, "barycentric"),
+        "material": lambda mesh, k, A=1: galerkin(mesh, k, transposed(A)),
+        "numbering": lambda mesh, k: abs(galerkin(mesh, k)),
+        "motions": lambda mesh, k: galerkin(mesh, k) * np.ptp(mesh.points[:, 0]) / mesh.extent,
+        "units": lambda mesh, k: galerkin(mesh, k) + 1e-12 * np.eye(mesh.complex.size(k)),
+    },
+    "solver": {
+        "solves": jacobi_step,
+        "solves-again": one_buffer,
+        "units": absolute_shift,
+        "honest-history": jacobi_step,
+    },
+}
+
+
+@every_law(*FAULTS)
+def test_a_planted_fault_is_caught(law):
+    assert_caught(law, FAULTS)
+
+
+def test_no_kind_of_law_lacks_its_faults():
+    from tests.schemes.test_laws import FAULTS as OF_SCHEMES
+    from tests.topology.test_laws import FAULTS as OF_TOPOLOGY
+
+    planted = FAULTS | OF_TOPOLOGY | OF_SCHEMES
+    assert {(law.kind, law.name) for law in laws()} == {(k, n) for k in planted for n in planted[k]}
+
+
+@every_plugin_and_law("solver")
+def test_our_solvers_obey(name, law):
+    assert_obeyed(law, name)
+
+
+@every_law("complex")
+def test_our_complexes_obey(law):
+    for K in MESH.complex, dec.CubicalComplex(np.ones((2, 1, 2), bool)):
+        assert_obeyed(law, K)
+
+
+@every_law("space")
+def test_our_spaces_obey_in_any_unit(law):
+    small = shapes.moved(MESH, lambda points: 1e-6 * points)
+    for V in dec.DeRham(small), dec.DeRham(dec.meshes.box((2, 1)), 2, "full", conforming="div"):
+        assert_obeyed(law, V, 2 * FEW)
+
+
+@every_law("star")
+def test_the_galerkin_star_obeys(law):
+    assert_obeyed(law, galerkin)
+
+
+@pytest.mark.parametrize(
+    ("kind", "subject", "declined"),
+    [
+        ("complex", TRIANGLE, {"stokes", "leibniz"}),
+        ("complex", dec.CochainComplex([np.divide(d, 3) for d in TRIANGLE]), {"leibniz"}),
+        (
+            "space",
+            dec.DeRham(MESH, essential=True),
+            {"interpolation-commutes", "polynomials-are-reproduced", "constants-have-their-norm"},
+        ),
+    ],
+)
+def test_a_law_that_does_not_apply_is_declined(kind, subject, declined):
+    statuses = {law.name: law.run(subject, FEW).status for law in laws(kind)}
+    assert statuses == {name: "declined" if name in declined else "passed" for name in statuses}
+
+
+def test_one_wrong_sign_in_a_large_complex_is_placed():
+    K = dec.meshes.box((30, 30)).complex
+    d1 = K.d(1).copy()
+    d1.data[3 * 1234] *= -1
+    (law,) = (law for law in laws("complex") if law.name == "d-twice-is-zero")
+    assert law.run([K.d(0), d1]).message.startswith("(d1 @ d0)[1234, ")

@@ -1,0 +1,32 @@
+"""What the tests of the laws share."""
+
+import pytest
+from hypothesis import settings
+
+import dec
+from dec.testing import laws
+
+FEW = settings().max_examples // 5
+"""The examples for each law on a sound subject."""
+
+
+def every_law(*kinds):
+    chosen = [law for kind in kinds for law in laws(kind)]
+    return pytest.mark.parametrize("law", chosen, ids=lambda law: f"{law.kind} {law}")
+
+
+def every_plugin_and_law(*kinds):
+    pairs = [(name, law) for k in kinds for name in dec.plugins.names(k) for law in laws(k)]
+    return pytest.mark.parametrize(("name", "law"), pairs, ids=str)
+
+
+def assert_caught(law, faults):
+    """The law must have a planted fault, and must find it by its own test and not by a crash."""
+    verdict = law.run(faults[law.kind][law.name], examples=100, shrinks=0)
+    assert verdict.status == "failed"
+    assert "was raised" not in verdict.message
+
+
+def assert_obeyed(law, name, examples=FEW, seed=0):
+    verdict = law.run(name, examples, seed)
+    assert verdict.status in ("passed", "unavailable"), law.account(verdict)
