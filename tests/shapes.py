@@ -3,46 +3,7 @@
 import numpy as np
 
 import dec
-
-PROJECTIVE_PLANE = [
-    [0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 5], [0, 5, 1],
-    [1, 2, 4], [2, 3, 5], [3, 4, 1], [4, 5, 2], [5, 1, 3],
-]  # fmt: skip
-
-
-def voxels(mask):
-    """The unit cubes of a mask, with the patches of the box round them and the patch "holes"."""
-    box = dec.meshes.box(mask.shape)
-    kept = mask[tuple((box.centres() * mask.shape).astype(int).T)]
-    mesh = moved(box.submesh(kept), lambda points: np.rint(points * mask.shape))
-    holes = np.setdiff1d(mesh.boundary_facets, mesh.facets(list(mesh.patches)))
-    return mesh.with_groups(patches={"holes": holes} if len(holes) else {})
-
-
-def moved(mesh, function):
-    return dec.Mesh(function(mesh.points), mesh.cells, mesh.regions, mesh.patches)
-
-
-def renumbered(mesh, seed):
-    """The same mesh with its vertices, its cells and each cell's corners in another order."""
-    rng = np.random.default_rng(seed)
-    new, order = rng.permutation(len(mesh.points)), rng.permutation(len(mesh.cells))
-    facets = new[mesh.complex.simplices(mesh.dim - 1)]
-    return dec.Mesh(
-        mesh.points[np.argsort(new)],
-        rng.permuted(new[mesh.cells[order]], axis=1),
-        {name: np.argsort(order)[cells] for name, cells in mesh.regions.items()},
-        {name: facets[members] for name, members in mesh.patches.items()},
-    )
-
-
-def block(dim, handles=0, cavities=0):
-    """A bar with holes through it and, in 3D, closed cavities."""
-    mask = np.ones((2 * (handles + cavities) + 1, 3, 3)[:dim], bool)
-    mask[1 : 2 * handles : 2, 1] = False
-    if cavities:
-        mask[2 * handles + 1 :: 2, 1, 1] = False
-    return voxels(mask)
+from dec.testing.shapes import PROJECTIVE_PLANE, block, moved, renumbered, voxels  # noqa: F401
 
 
 def ring(cuts, dim=3):

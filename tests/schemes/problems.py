@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import dec
 import topology
+from dec.testing import materials
 from tests.strategies import X
 
 WALLS = st.sampled_from(["normal", "tangential", "mixed"])
@@ -31,9 +32,8 @@ def manufactured(mesh, u, material, walls):
     }
 
 
-def random_material(rng, n):
-    root = rng.integers(-2, 3, (n, n))
-    return root @ root.T + np.eye(n, dtype=int)
+def tensors(n):
+    return materials(n, "tensor").map(np.array)
 
 
 def exact_periods(mesh, u, material, walls, dual):

@@ -7,16 +7,17 @@ from hypothesis import strategies as st
 import dec
 import schemes
 import topology
+from dec.testing import domains, polynomial_forms
 from schemes import CurlDiv
 from tests import shapes
-from tests.schemes.problems import WALLS, exact_periods, manufactured, random_material
-from tests.strategies import X, domains, generators, polynomial_form, seeds
+from tests.schemes.problems import WALLS, exact_periods, manufactured, tensors
+from tests.strategies import X, generators, seeds
 
 
-@given(domains(), generators, WALLS, st.booleans())
-def test_a_field_of_the_space_is_found_exactly(domain, rng, walls, dual):
+@given(domains(), generators, WALLS, st.booleans(), st.data())
+def test_a_field_of_the_space_is_found_exactly(domain, rng, walls, dual, data):
     mesh, n = domain[0], domain[0].dim
-    material, r = random_material(rng, n), sympy.Matrix(X[:n])
+    material, r = data.draw(tensors(n)), sympy.Matrix(X[:n])
     u = sympy.Matrix(rng.integers(-3, 4, n))
     if not dual:  # with dual conditions, the dual field must lie in its space too
         skew = np.triu(rng.integers(-3, 4, (n, n)), 1)
@@ -29,11 +30,11 @@ def test_a_field_of_the_space_is_found_exactly(domain, rng, walls, dual):
     assert solution.error(u) < 1e-7
 
 
-@given(domains(), generators, WALLS)
-def test_the_error_is_orthogonal_to_exact_forms(domain, rng, walls):
+@given(domains(), generators, WALLS, st.data())
+def test_the_error_is_orthogonal_to_exact_forms(domain, rng, walls, data):
     """(21) and (32), from which Theorems A and B follow."""
     mesh, n = domain[0], domain[0].dim
-    u, material = list(polynomial_form(rng, n, 1, 2).values()), random_material(rng, n)
+    u, material = data.draw(polynomial_forms(n, 1, 2)).as_field(), data.draw(tensors(n))
     form = schemes.solve(CurlDiv(mesh, **manufactured(mesh, u, material, walls))).form
     V, k = form.space, form.degree
     weight = np.linalg.inv(material) if walls == "tangential" else material
@@ -45,10 +46,10 @@ def test_the_error_is_orthogonal_to_exact_forms(domain, rng, walls):
     )
 
 
-@given(domains(), generators, WALLS, seeds)
-def test_nothing_changes_under_renumbering(domain, rng, walls, seed):
+@given(domains(), WALLS, seeds, st.data())
+def test_nothing_changes_under_renumbering(domain, walls, seed, data):
     mesh, n = domain[0], domain[0].dim
-    u, material = list(polynomial_form(rng, n, 1, 2).values()), random_material(rng, n)
+    u, material = data.draw(polynomial_forms(n, 1, 2)).as_field(), data.draw(tensors(n))
     one, other = (
         schemes.solve(CurlDiv(m, **manufactured(m, u, material, walls)))
         for m in (mesh, shapes.renumbered(mesh, seed))
@@ -135,10 +136,12 @@ def test_layers_between_electrodes_add_in_series():
     assert abs(solution.fluxes) == pytest.approx([flux])
 
 
-@given(domains(), generators, st.sampled_from(["normal", "tangential"]))
-def test_with_no_conditions_the_energy_is_least(domain, rng, walls):
+@given(domains(), generators, st.sampled_from(["normal", "tangential"]), st.data())
+def test_with_no_conditions_the_energy_is_least(domain, rng, walls, data):
     mesh, n = domain[0], domain[0].dim
-    arguments = manufactured(mesh, list(polynomial_form(rng, n, 1, 2).values()), np.eye(n), walls)
+    arguments = manufactured(
+        mesh, data.draw(polynomial_forms(n, 1, 2)).as_field(), np.eye(n), walls
+    )
     least = schemes.solve(CurlDiv(mesh, **arguments))
     name, k = ("circulations", 1) if walls == "normal" else ("fluxes", n - 1)
     periods, cycles = getattr(least, name), topology.homology(mesh).cycles(k)

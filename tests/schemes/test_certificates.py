@@ -11,10 +11,11 @@ import dec
 import schemes
 from dec.cli import main
 from dec.forms.quadrature import rule
+from dec.testing import domains
 from schemes import CurlDiv
 from tests import shapes
-from tests.schemes.problems import WALLS, exact_periods, manufactured, random_material
-from tests.strategies import X, domains, generators, seeds
+from tests.schemes.problems import WALLS, exact_periods, manufactured, tensors
+from tests.strategies import X, generators, seeds
 
 
 def energy_norm(solution, field, material):
@@ -26,11 +27,13 @@ def energy_norm(solution, field, material):
     return np.sqrt(np.outer(mesh.volumes(), weights).ravel() @ (errors**2).sum(axis=1))
 
 
-@given(domains(), generators, st.booleans(), st.booleans())
-def test_for_a_field_of_one_space_the_bound_is_the_other_sides_error(domain, rng, is_flux, dual):
+@given(domains(), generators, st.booleans(), st.booleans(), st.data())
+def test_for_a_field_of_one_space_the_bound_is_the_other_sides_error(
+    domain, rng, is_flux, dual, data
+):
     """Then the data is held exactly, and one end of the diameter is the solution itself."""
     mesh, n = domain[0], domain[0].dim
-    material, r = random_material(rng, n), sympy.Matrix(X[:n])
+    material, r = data.draw(tensors(n)), sympy.Matrix(X[:n])
     skew = np.triu(rng.integers(1, 4, (n, n)), 1)
     u = sympy.Matrix(material).inv() * r if is_flux else sympy.Matrix(skew - skew.T) * r
     walls = "normal" if is_flux else "tangential"
@@ -68,9 +71,11 @@ def test_the_bounds_hold_for_the_torsion_of_a_square_bar(seed, cuts, order, kind
     assert np.linalg.norm(certificate.indicators) == pytest.approx(certificate.error_bound)
 
 
-@given(domains().filter(lambda d: d[0].dim == 2), generators, WALLS, st.integers(0, 2))
-def test_the_bounds_hold_with_sources_of_both_kinds_and_any_scheme(domain, rng, walls, choice):
-    mesh, material = domain[0], random_material(rng, 2)
+@given(domains().filter(lambda d: d[0].dim == 2), generators, WALLS, st.integers(0, 2), st.data())
+def test_the_bounds_hold_with_sources_of_both_kinds_and_any_scheme(
+    domain, rng, walls, choice, data
+):
+    mesh, material = domain[0], data.draw(tensors(2))
     arguments = manufactured(mesh, list(rng.integers(-3, 4, 2)), material, walls)
     arguments["div" if walls != "normal" else "curl"] = 1
     periods = exact_periods(mesh, [0, 0], material, walls, choice == 1)

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 
 import dec
 import schemes
+from dec.testing import domains, polynomial_forms
 from schemes import CurlDiv
 from tests import shapes
-from tests.schemes.problems import WALLS, exact_periods, manufactured, random_material
-from tests.strategies import domains, generators, polynomial_form
+from tests.schemes.problems import WALLS, exact_periods, manufactured, tensors
+from tests.strategies import generators
 
 SCHEMES = [
     {"scheme": "alonso-valli"},
@@ -23,11 +24,11 @@ SCHEMES = [
 every_scheme = pytest.mark.parametrize("scheme", SCHEMES, ids=lambda s: " ".join(s.values()))
 
 
-@given(domains(), generators, WALLS, st.booleans(), st.sampled_from(("trimmed", "full")))
-def test_a_field_of_both_spaces_is_found_by_all(domain, rng, walls, dual, family):
+@given(domains(), WALLS, st.booleans(), st.sampled_from(("trimmed", "full")), st.data())
+def test_a_field_of_both_spaces_is_found_by_all(domain, walls, dual, family, data):
     mesh, n = domain[0], domain[0].dim
     order, degree = (3, 2) if n == 2 else (2, 1)
-    u, material = list(polynomial_form(rng, n, 1, degree).values()), random_material(rng, n)
+    u, material = data.draw(polynomial_forms(n, 1, degree)).as_field(), data.draw(tensors(n))
     periods = exact_periods(mesh, u, material, walls, dual)
     problem = CurlDiv(mesh, **manufactured(mesh, u, material, walls), **periods)
     families = ["full" if n == 2 and family == "full" else "trimmed", family, "trimmed"][:n]
@@ -38,12 +39,12 @@ def test_a_field_of_both_spaces_is_found_by_all(domain, rng, walls, dual, family
         assert solution.fluxes == pytest.approx(solutions[0].fluxes, abs=1e-5)
 
 
-@given(domains(), generators, WALLS, st.sampled_from(("circulations", "fluxes", None)))
+@given(domains(), generators, WALLS, st.sampled_from(("circulations", "fluxes", None)), st.data())
 def test_with_data_that_the_spaces_hold_each_scheme_gives_one_of_the_two_sides(
-    domain, rng, walls, kind
+    domain, rng, walls, kind, data
 ):
     mesh, n = domain[0], domain[0].dim
-    u, material = list(polynomial_form(rng, n, 1, 0).values()), random_material(rng, n)
+    u, material = data.draw(polynomial_forms(n, 1, 0)).as_field(), data.draw(tensors(n))
     arguments = manufactured(mesh, u, material, walls)
     periods = exact_periods(mesh, u, material, walls, (walls == "tangential") != (kind == "fluxes"))
     if kind:

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import dec
 import schemes
 import topology
+from dec.testing import forms
 from schemes import hodge_dirac
 from tests import shapes
 from tests.strategies import generators, holed_spaces, random_form
@@ -19,17 +20,18 @@ def difference(a, b):
     return norm([u - v for u, v in zip(a, b, strict=True)])
 
 
-@given(holed_spaces(), generators)
-def test_the_cascade_and_the_whole_system_agree(V, rng):
-    f = [random_form(V, k, rng) if rng.random() < 0.8 else None for k in range(V.dim + 1)]
+@given(holed_spaces(), generators, st.data())
+def test_the_cascade_and_the_whole_system_agree(V, rng, data):
+    f = [data.draw(forms(V, k)) if rng.random() < 0.8 else None for k in range(V.dim + 1)]
     (u, p), (u_whole, p_whole) = (hodge_dirac.solve(V, f, m) for m in ("cascade", "monolithic"))
     assert difference(u, u_whole) <= 1e-7 * norm(u_whole)
     assert difference(p, p_whole) <= 1e-7 * norm([form for form in f if form] + p)
 
 
-@given(holed_spaces(), generators)
-def test_the_solution_meets_the_equation(V, rng):
-    f = [random_form(V, k, rng) for k in range(V.dim + 1)]
+@given(holed_spaces(), st.data())
+def test_the_solution_meets_the_equation(V, data):
+    f = [data.draw(forms(V, k)) for k in range(V.dim + 1)]
+    assume(norm(f))
     u, p = hodge_dirac.solve(V, f)
     du, δu = [0, *(a.d() for a in u[:-1])], [*(a.codifferential() for a in u[1:]), 0]
     left = [sum(term for term in terms if term) for terms in zip(du, δu, p, strict=True)]

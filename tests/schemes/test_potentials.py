@@ -7,8 +7,10 @@ import dec
 import schemes
 import topology
 from dec.graphs import joined
+from dec.testing import boxes, domains
+from dec.testing.strategies.calculus import sequences
 from tests import shapes
-from tests.strategies import boxes, domains, generators, random_form, seeds, sequences
+from tests.strategies import generators, random_form, seeds
 
 
 def assert_potentials(mesh, rng, essential=None, order=1, family="trimmed"):

@@ -7,8 +7,9 @@ from hypothesis import given
 import dec
 import schemes
 import topology
+from dec.testing import boxes, spaces
 from tests import shapes
-from tests.strategies import close, generators, random_form, spaces
+from tests.strategies import close, generators, random_form
 
 
 def assert_stable(V, rng):
@@ -23,7 +24,7 @@ def assert_stable(V, rng):
             assert abs(a.inner(exact)) <= 1e-8 * a.norm() * exact.norm()
 
 
-@given(spaces(dims=(1, 2, 3), essential=(None, True, ["x0", "x1"])), generators)
+@given(spaces(boxes((1, 2, 3)), essential=(None, True, ["x0", "x1"])), generators)
 def test_a_stable_potential_is_orthogonal_to_the_exact_forms(V, rng):
     assert_stable(V, rng)
 

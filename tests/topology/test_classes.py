@@ -1,24 +1,27 @@
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import dec
 import topology
+from dec.testing import chains, domains
+from dec.testing.shapes import moore, product, sphere
 from tests import shapes
-from tests.strategies import domains, generators
+from tests.strategies import generators
 from tests.topology import known
 from topology import HomologyClass
 
 both_methods = pytest.mark.parametrize("method", known.METHODS)
 
 
-def check_classes(H, rng, scale=1):
+def check_classes(H, data, rng, scale=1):
     """A combination of generators and a boundary has those multiples, and the rest is filled."""
     K = H.complex
     for k, (rank, orders) in enumerate(zip(H.betti, H.torsion, strict=True)):
         multiples = [scale * q + 1 for q in rng.integers(-9, 9, rank + len(orders)).tolist()]
         terms = zip(multiples, H.cycles(k) + H.torsion_cycles(k), strict=True)
-        boundary = known.random(dec.Chain, K, k + 1, rng, scale).boundary()
+        boundary = scale * data.draw(chains(K, k + 1)).boundary()
         residues = tuple(q % m for q, m in zip(multiples[rank:], orders, strict=True))
         found = H.classify(sum((q * c for q, c in terms), boundary))
         assert found == (tuple(multiples[:rank]), residues)
@@ -31,20 +34,20 @@ def check_classes(H, rng, scale=1):
 
 
 @both_methods
-@given(known.spaces, generators)
-def test_classes_are_read_back_and_boundaries_filled(method, K, rng):
-    check_classes(topology.homology(K, method=method), rng, 2 ** int(rng.choice([0, 58, 70])))
+@given(known.spaces, generators, st.data())
+def test_classes_are_read_back_and_boundaries_filled(method, K, rng, data):
+    check_classes(topology.homology(K, method=method), data, rng, 2 ** int(rng.choice([0, 58, 70])))
 
 
 @both_methods
-@given(known.pairs(), generators)
-def test_so_are_relative_ones(method, pair, rng):
-    check_classes(topology.homology(*pair, method), rng)
+@given(known.pairs(), generators, st.data())
+def test_so_are_relative_ones(method, pair, rng, data):
+    check_classes(topology.homology(*pair, method), data, rng)
 
 
-@given(domains(), generators)
-def test_classes_of_a_mesh_are_in_the_bases_that_it_shows(domain, rng):
-    check_classes(topology.homology(domain[0], relative=bool(rng.integers(2))), rng)
+@given(domains(), generators, st.data())
+def test_classes_of_a_mesh_are_in_the_bases_that_it_shows(domain, rng, data):
+    check_classes(topology.homology(domain[0], relative=bool(rng.integers(2))), data, rng)
 
 
 def test_fillings_are_found_where_the_sweep_stalls():
@@ -75,7 +78,7 @@ def test_generators_stay_short_beside_huge_torsion(method):
 
 @both_methods
 def test_the_rim_of_a_moore_space_has_its_order(method):
-    K = dec.SimplicialComplex(known.moore(6))
+    K = dec.SimplicialComplex(moore(6))
     H, rim = topology.homology(K, method=method), known.loop(K, [0, 1, 2])
     assert [n for n in range(13) if not H.classify(n * rim)] == [0, 6, 12]
     assert H.classify(1.0 * rim) == H.classify(rim)
@@ -136,7 +139,7 @@ def test_a_class_reads_as_a_sum():
 
 
 def test_what_is_no_cycle_is_named():
-    K = dec.SimplicialComplex(known.sphere(1))
+    K = dec.SimplicialComplex(sphere(1))
     H = topology.homology(K)
     for given_, message in [
         ([1, -1, 1], "must be a Chain"),
@@ -175,6 +178,6 @@ def test_a_method_that_gives_only_the_free_part_has_the_rest_supplied(monkeypatc
         return topology.Homology(K, H.betti, H.torsion, H.bases)
 
     monkeypatch.setitem(dec.plugins._registry["homology"], "plain", plain)
-    K = dec.SimplicialComplex(known.product(shapes.PROJECTIVE_PLANE, known.sphere(1)))
+    K = dec.SimplicialComplex(product(shapes.PROJECTIVE_PLANE, sphere(1)))
     H = topology.homology(K, dec.SimplicialComplex([[0]]), "plain")
     check_classes(H, np.random.default_rng(0))

@@ -8,8 +8,9 @@ from sympy.matrices.normalforms import invariant_factors
 
 import dec
 import topology
+from dec.testing import complexes, domains, facet_lists
 from tests import shapes
-from tests.strategies import complexes, domains, facet_lists, generators, seeds
+from tests.strategies import generators, seeds
 from topology.descriptions import describe, enclosed
 
 
@@ -24,7 +25,7 @@ def euler(betti):
     return sum(betti[0::2]) - sum(betti[1::2])
 
 
-@given(complexes)
+@given(complexes())
 def test_euler_poincare(K):
     assert euler(topology.homology(K).betti) == K.euler_characteristic
 

@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 import sympy
 from hypothesis import given
+from hypothesis import strategies as st
 from sympy.matrices.normalforms import invariant_factors
 
 import dec
+from dec.testing import chains, domains
+from dec.testing.shapes import moore
 from tests import shapes
-from tests.strategies import domains, seeds
+from tests.strategies import seeds
 from tests.topology import known
 from topology import connecting_map, homology, included, induced_map
 
@@ -69,12 +72,12 @@ def test_a_rim_goes_twice_round_a_moebius_strip():
     assert induced_map(homology(strip), homology(strip, True), 1).tolist() == [[1]]
 
 
-@given(domains(), seeds)
-def test_an_included_chain_has_the_same_integrals(domain, seed):
+@given(domains(), seeds, st.data())
+def test_an_included_chain_has_the_same_integrals(domain, seed, data):
     mesh, n = domain[0], domain[0].dim
     part = shapes.renumbered(mesh.submesh(mesh.centres()[:, 1] < 1), seed)
     for k in range(1, n + 1):
-        c = known.random(dec.Chain, part.complex, k, np.random.default_rng(seed))
+        c = data.draw(chains(part.complex, k))
         image = included(c, part, mesh)
         assert image.values @ mesh.multivectors(k) == pytest.approx(c.values @ part.multivectors(k))
         assert image.boundary() == included(c.boundary(), part, mesh)
@@ -92,7 +95,7 @@ def test_half_of_the_loops_of_a_torus_die_inside():
 
 
 def test_one_subcomplex_is_found_in_another():
-    K = dec.SimplicialComplex(known.moore(3))
+    K = dec.SimplicialComplex(moore(3))
     rim = dec.Subcomplex(K, K.closure(1, known.loop(K, [0, 1, 2]).support))
     collar = dec.Subcomplex(K, K.closure(2, np.flatnonzero((K.simplices(2) != 3).all(axis=1))))
     assert abs(induced_map(homology(rim), homology(collar), 1)).tolist() == [[1]]

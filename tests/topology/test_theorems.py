@@ -8,8 +8,10 @@ from sympy.matrices.normalforms import invariant_factors
 
 import dec
 import topology
+from dec.testing import domains, facet_lists, known_complexes
+from dec.testing.shapes import product, sphere
 from tests import shapes
-from tests.strategies import domains, facet_lists, generators
+from tests.strategies import generators
 from tests.topology import known
 from topology.factorizations import qr
 
@@ -53,12 +55,9 @@ def test_cohomology_is_the_homology_of_the_transposed_complex(K, method):
         assert not orders or set(map(abs, invariant_factors(sympy.Matrix(rows)))) == {1}
 
 
-@given(known.scrambled(), known.methods)
+@given(known_complexes("matrices"), known.methods)
 def test_torsion_comes_as_invariant_factors(drawn, method):
-    K, diagonals = drawn
-    factors = [invariant_factors(sympy.diag(*diagonal.tolist())) for diagonal in diagonals]
-    torsion = [tuple(m for m in orders if m > 1) for orders in factors]
-    assert groups(topology.homology(K, method=method)) == ((1, 1, 1), (*torsion, ()))
+    assert groups(topology.homology(drawn.complex, method=method)) == (drawn.betti, drawn.torsion)
 
 
 @given(known.pairs())
@@ -126,7 +125,7 @@ def test_the_lefschetz_pairing_is_unimodular(domain):
 
 
 def test_the_torus_has_the_symplectic_form():
-    H = topology.homology(dec.SimplicialComplex(known.product(known.sphere(1), known.sphere(1))))
+    H = topology.homology(dec.SimplicialComplex(product(sphere(1), sphere(1))))
     assert H.cup_pairing(1, 1).tolist() in ([[0, 1], [-1, 0]], [[0, -1], [1, 0]])
     cycle, cocycles = 2**70 * H.cycles(2)[0], H.cocycles(1)
     expected = [[a.cup(b)(cycle) for b in cocycles] for a in cocycles]
@@ -141,7 +140,7 @@ def test_products_of_spheres_have_the_hyperbolic_form():
     shell, ring = np.ones((3, 3, 3), bool), np.ones((3, 3), bool)
     shell[1, 1, 1] = ring[1, 1] = False
     for K, p, q in [
-        (dec.SimplicialComplex(known.product(known.sphere(2), known.sphere(2))), 2, 2),
+        (dec.SimplicialComplex(product(sphere(2), sphere(2))), 2, 2),
         (dec.CubicalComplex(np.multiply.outer(ring, ring)), 1, 1),
         (dec.CubicalComplex(np.multiply.outer(ring, shell)), 1, 2),
     ]:

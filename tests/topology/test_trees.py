@@ -8,8 +8,9 @@ from scipy.sparse.csgraph import connected_components, shortest_path
 
 import dec
 import topology
+from dec.testing import boxes, domains
 from tests import shapes
-from tests.strategies import boxes, domains, seeds
+from tests.strategies import seeds
 from topology.trees import spanning_tree
 
 choices = st.none() | seeds

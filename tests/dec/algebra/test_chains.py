@@ -6,7 +6,7 @@ from scipy import sparse
 
 import dec
 from dec.algebra.chains import combinations, pairings, stack
-from tests.strategies import complexes
+from dec.testing import complexes
 
 TRIANGLE = dec.SimplicialComplex([[0, 1, 2]])
 
@@ -15,7 +15,7 @@ def integers(data, size):
     return data.draw(st.lists(st.integers(-(2**70), 2**70), min_size=size, max_size=size))
 
 
-@given(complexes, st.data())
+@given(complexes(), st.data())
 def test_stokes_holds_exactly_in_unbounded_integers(K, data):
     for k in range(K.dim):
         a, b = integers(data, K.size(k)), integers(data, K.size(k + 1))

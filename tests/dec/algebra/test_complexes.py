@@ -7,17 +7,17 @@ from hypothesis import given
 from scipy import sparse
 
 import dec
-from tests.strategies import complexes, facet_lists
+from dec.testing import complexes, facet_lists
 
 
-@given(complexes)
+@given(complexes())
 def test_d_of_d_is_zero(K):
     for k in range(-2, K.dim + 2):
         assert K.d(k).shape == (K.size(k + 1), K.size(k))
         assert not (K.d(k + 1) @ K.d(k)).toarray().any()
 
 
-@given(complexes)
+@given(complexes())
 def test_boundary_of_boundary_is_zero(K):
     for k in range(-1, K.dim + 3):
         assert not (K.boundary(k - 1) @ K.boundary(k)).toarray().any()
@@ -33,7 +33,7 @@ def test_simplices_are_the_faces_in_lexicographic_order_and_cells_keep_theirs(fa
         assert K.index(K.simplices(k)[:, ::-1]).tolist() == list(range(len(faces)))
 
 
-@given(complexes)
+@given(complexes())
 def test_boundary_is_the_alternating_sum_of_faces(K):
     for k in range(1, K.dim + 1):
         number = {tuple(face): i for i, face in enumerate(K.simplices(k - 1))}
@@ -66,7 +66,7 @@ def test_facets_that_are_no_simplices_are_refused(facets):
         dec.SimplicialComplex(facets)
 
 
-@given(complexes)
+@given(complexes())
 def test_any_matrices_of_a_complex_are_accepted(K):
     d = [K.d(k) for k in range(max(K.dim, 1))]
     for form in (lambda a: a.toarray(), sparse.coo_matrix, lambda a: a / 3):

@@ -7,7 +7,8 @@ from scipy import ndimage
 
 import dec
 import topology
-from tests.strategies import complexes, generators
+from dec.testing import complexes
+from tests.strategies import generators
 
 masks = arrays(bool, array_shapes(max_dims=4, max_side=3), fill=st.nothing())
 cubical = masks.map(dec.CubicalComplex)
@@ -51,7 +52,7 @@ def test_what_is_no_mask_is_refused(mask):
         dec.CubicalComplex(mask)
 
 
-@given(complexes | cubical, generators)
+@given(complexes() | cubical, generators)
 def test_the_cup_product_is_associative_with_a_unit_and_obeys_leibniz(K, rng):
     for p, q, r in rng.multinomial(max(K.dim - 1, 0), [0.3, 0.3, 0.3, 0.1], 3)[:, :3].tolist():
         a, b, c = (2**40 * dec.Cochain(K, k, rng.integers(-9, 9, K.size(k))) for k in (p, q, r))
@@ -75,7 +76,7 @@ def test_matrices_alone_have_no_cup_product():
         w.cup(w)
 
 
-@given(cubical | complexes, generators)
+@given(cubical | complexes(), generators)
 def test_the_cup_product_commutes_with_restriction_to_a_subcomplex(K, rng):
     part = dec.Subcomplex(K, K.closure(K.dim, rng.random(K.size(K.dim)) < 0.5))
 

@@ -10,7 +10,8 @@ from sympy.matrices.normalforms import invariant_factors
 
 import dec
 from dec.algebra import Elimination, smith
-from tests.strategies import domains, generators
+from dec.testing import domains
+from tests.strategies import generators
 
 
 def matrices(largest):

@@ -11,16 +11,9 @@ from hypothesis import strategies as st
 import dec
 from dec.forms.assembly import wedge_matrix
 from dec.forms.quadrature import Samples, rule
+from dec.testing import boxes, polynomial_forms
 from tests import shapes
-from tests.strategies import (
-    X,
-    as_field,
-    boxes,
-    exterior_derivative,
-    generators,
-    polynomial_form,
-    seeds,
-)
+from tests.strategies import X, generators, seeds
 
 
 def inner_points(mesh, rng):
@@ -39,14 +32,14 @@ def test_quadrature_meets_dirichlets_formula(n, degree):
         assert weights @ (points**powers).prod(axis=1) == pytest.approx(exact, rel=1e-12)
 
 
-@given(boxes(), generators)
-def test_interpolation_commutes_with_d(mesh, rng):
+@given(boxes(), st.data())
+def test_interpolation_commutes_with_d(mesh, data):
     V, n = dec.DeRham(mesh), mesh.dim
     for k in range(n):
-        form = polynomial_form(rng, n, k, 3)
-        derivative = V.interpolate(k + 1, as_field(exterior_derivative(form, n), n))
+        form = data.draw(polynomial_forms(n, k, 3))
+        derivative = V.interpolate(k + 1, form.d().as_field())
         assert np.allclose(
-            V.interpolate(k, as_field(form, n)).d().values, derivative.values, atol=1e-12
+            V.interpolate(k, form.as_field()).d().values, derivative.values, atol=1e-12
         )
 
 
@@ -91,21 +84,21 @@ def test_a_form_is_its_own_interpolant_and_projection(mesh, rng):
         assert np.allclose(u(np.concatenate(λ @ mesh.corners())), np.concatenate(inside))
 
 
-@given(boxes(dims=(1, 2, 3)), generators)
-def test_projection_is_orthogonal(mesh, rng):
+@given(boxes(dims=(1, 2, 3)), generators, st.data())
+def test_projection_is_orthogonal(mesh, rng, data):
     V, n = dec.DeRham(mesh), mesh.dim
     for k in range(n + 1):
-        f = as_field(polynomial_form(rng, n, k, 2), n)
+        f = data.draw(polynomial_forms(n, k, 2)).as_field()
         p, other = V.project(k, f), V.form(k, rng.normal(size=V.sizes[k]))
         assert other.error(f) ** 2 == pytest.approx(p.error(f) ** 2 + (p - other).norm() ** 2)
 
 
-@given(boxes(dims=(2, 3)), seeds, generators)
-def test_fields_do_not_depend_on_the_numbering(mesh, seed, rng):
+@given(boxes(dims=(2, 3)), seeds, generators, st.data())
+def test_fields_do_not_depend_on_the_numbering(mesh, seed, rng, data):
     points, n = inner_points(mesh, rng), mesh.dim
     V, W = dec.DeRham(mesh), dec.DeRham(shapes.renumbered(mesh, seed))
     for k in range(n + 1):
-        f = as_field(polynomial_form(rng, n, k, 2), n)
+        f = data.draw(polynomial_forms(n, k, 2)).as_field()
         assert np.allclose(V.interpolate(k, f)(points), W.interpolate(k, f)(points))
         assert np.allclose(V.project(k, f)(points), W.project(k, f)(points))
 

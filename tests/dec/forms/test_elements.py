@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import dec
 from dec.forms.elements.sequences import sequence
 from dec.forms.quadrature import rule
-from tests.strategies import generators, sequences
+from dec.testing.strategies.calculus import sequences
+from tests.strategies import generators
 
 EVERY = [(n, *pair) for n in (1, 2, 3, 4) for pair in sequences(n)]
 

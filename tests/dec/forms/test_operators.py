@@ -4,14 +4,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dec
+from dec.testing import boxes, forms, polynomial_forms, spaces
 from tests import shapes
-from tests.strategies import boxes, close, generators, random_form, spaces, symbolic_form
+from tests.strategies import close, generators
 
 
-@given(spaces(essential=(None, True, "x0")), generators)
-def test_the_codifferential_is_the_adjoint_of_d(V, rng):
+@given(spaces(essential=(None, True, "x0")), generators, st.data())
+def test_the_codifferential_is_the_adjoint_of_d(V, rng, data):
     k = rng.integers(V.dim)
-    u, v = random_form(V, k, rng), random_form(V, k + 1, rng)
+    u, v = data.draw(forms(V, k)), data.draw(forms(V, k + 1))
     size = u.d().norm() * v.norm()
     assert u.inner(v.codifferential()) == pytest.approx(u.d().inner(v), abs=1e-9 * size)
     δv = v.codifferential()
@@ -25,23 +26,26 @@ def test_the_codifferential_and_the_laplacian_have_the_signs_of_the_calculus():
     assert V.interpolate(0, "x^2*(1 - x)^2").laplacian().error("-2 + 12*x - 12*x^2") < 1e-9
 
 
-@given(spaces(dims=(1, 2, 3), essential=(None, "x0")), generators)
-def test_leibniz_rule_and_graded_commutativity(V, rng):
+@given(spaces(boxes((1, 2, 3)), essential=(None, "x0")), generators, st.data())
+def test_leibniz_rule_and_graded_commutativity(V, rng, data):
     k = int(rng.integers(V.dim + 1))
     j = int(rng.integers(V.dim + 1 - k))
-    u, v = random_form(V, k, rng), random_form(V, j, rng)
+    u, v = data.draw(forms(V, k)), data.draw(forms(V, j))
     assert close(u.wedge(v), (-1) ** (k * j) * v.wedge(u))
     assert close(u.wedge(v).d(), u.d().wedge(v) + (-1) ** k * u.wedge(v.d()))
 
 
-@given(boxes(dims=(1, 2, 3)), st.sampled_from(("curl", "div")), generators)
+@given(boxes(dims=(1, 2, 3)), st.sampled_from(("curl", "div")), generators, st.data())
 def test_the_operators_are_the_symbolic_ones_where_the_space_holds_the_result(
-    mesh, conforming, rng
+    mesh, conforming, rng, data
 ):
     V, n = dec.DeRham(mesh, 3, conforming=conforming), mesh.dim
     k = int(rng.integers(n + 1))
-    α, β = symbolic_form(rng, n, k, 1), symbolic_form(rng, n, int(rng.integers(n + 1 - k)), 1)
-    X = [symbolic_form(rng, n, 0, 1).as_field() for _ in range(n)]
+    α, β = (
+        data.draw(polynomial_forms(n, k, 1)),
+        data.draw(polynomial_forms(n, int(rng.integers(n + 1 - k)), 1)),
+    )
+    X = [data.draw(polynomial_forms(n, 0, 1)).as_field() for _ in range(n)]
     u = V.interpolate(k, α)
     assert u.wedge(V.interpolate(β.degree, β)).error(α * β) < 1e-9
     assert u.star().error(α.star()) < 1e-9

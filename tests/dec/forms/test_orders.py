@@ -14,54 +14,46 @@ import dec
 import topology
 from dec.forms.quadrature import Samples
 from dec.mesh import geometry
+from dec.testing import boxes, domains, forms, polynomial_forms, spaces
+from dec.testing.strategies.calculus import sequences
 from tests import shapes
-from tests.strategies import (
-    close,
-    complete_degree,
-    domains,
-    generators,
-    random_form,
-    seeds,
-    sequences,
-    spaces,
-    symbolic_form,
-)
+from tests.strategies import close, complete_degree, generators, seeds
 
 
-@given(spaces(), generators)
-def test_polynomials_are_reproduced(V, rng):
+@given(spaces(), st.data())
+def test_polynomials_are_reproduced(V, data):
     for k in range(V.dim + 1):
-        ω = symbolic_form(rng, V.dim, k, complete_degree(V, k))
+        ω = data.draw(polynomial_forms(V.dim, k, complete_degree(V, k)))
         ω = V.basis(k).proxy.field(ω, "ω")  # read once, for SymPy is slow
         assert V.interpolate(k, ω).error(ω) < 1e-9
         assert V.project(k, ω).error(ω) < 1e-8
 
 
-@given(spaces(), generators)
-def test_interpolation_commutes_with_d(V, rng):
+@given(spaces(), st.data())
+def test_interpolation_commutes_with_d(V, data):
     for k in range(V.dim):
-        ω = symbolic_form(rng, V.dim, k, V.order + 1)
+        ω = data.draw(polynomial_forms(V.dim, k, V.order + 1))
         assert close(V.interpolate(k, ω).d(), V.interpolate(k + 1, ω.d()))
 
 
-@given(spaces(), generators)
-def test_interpolation_is_a_projection_and_keeps_the_integrals(V, rng):
+@given(spaces(), generators, st.data())
+def test_interpolation_is_a_projection_and_keeps_the_integrals(V, rng, data):
     k = rng.integers(V.dim + 1)
-    u, whitney = random_form(V, k, rng), dec.DeRham(V.mesh, conforming=V.conforming)
+    u, whitney = data.draw(forms(V, k)), dec.DeRham(V.mesh, conforming=V.conforming)
     assert close(V.interpolate(k, u), u)
     assert whitney.interpolate(k, u).values == pytest.approx(u.integrals)
     assert u.error(0) == pytest.approx(u.norm())
 
 
-@given(spaces(dims=(2, 3, 4)), generators)
-def test_traces_agree_across_facets(V, rng):
+@given(spaces(boxes((2, 3, 4))), generators, st.data())
+def test_traces_agree_across_facets(V, rng, data):
     mesh, n = V.mesh, V.dim
     sides = mesh.complex.boundary(n)
     inner = np.flatnonzero(np.diff(sides.indptr) == 2)
     corners = mesh.corners(n - 1, inner)
     points = rng.dirichlet(np.ones(n)) @ corners
     for k in range(n):
-        u, traces = random_form(V, k, rng), []
+        u, traces = data.draw(forms(V, k)), []
         for cells in sides[inner].indices.reshape(-1, 2).T:
             at = Samples(mesh, cells, geometry.barycentric(mesh.corners(n, cells), points)[:, None])
             traces.append(
@@ -82,7 +74,7 @@ def spectrum(V, k):
     return linalg.eigvalsh(V.stiffness(k).toarray(), V.mass(k).toarray())
 
 
-@given(spaces(dims=(1, 2), essential=(None, True, "x0")), seeds, st.sampled_from((1e-6, 1, 1e5)))
+@given(spaces(boxes((1, 2)), essential=(None, True, "x0")), seeds, st.sampled_from((1e-6, 1, 1e5)))
 def test_spectra_ignore_numbering_rigid_motion_and_units(V, seed, unit):
     turn = special_ortho_group.rvs(V.dim + 1, random_state=seed)[: V.dim]
     mesh = shapes.renumbered(shapes.moved(V.mesh, lambda p: unit * (p @ turn + 7)), seed)
@@ -93,17 +85,20 @@ def test_spectra_ignore_numbering_rigid_motion_and_units(V, seed, unit):
         assert spectrum(W, k) * unit**2 == pytest.approx(values, abs=1e-9 * values[-1] + 1e-9)
 
 
-@given(spaces(dims=(2, 3)), seeds, generators)
-def test_interpolants_ignore_numbering_and_cell_orientation(V, seed, rng):
+@given(spaces(boxes((2, 3))), seeds, generators, st.data())
+def test_interpolants_ignore_numbering_and_cell_orientation(V, seed, rng, data):
     k = rng.integers(V.dim + 1)
-    ω, W = symbolic_form(rng, V.dim, k, V.order + 1), V.like(shapes.renumbered(V.mesh, seed))
+    ω, W = (
+        data.draw(polynomial_forms(V.dim, k, V.order + 1)),
+        V.like(shapes.renumbered(V.mesh, seed)),
+    )
     points = V.mesh.centres()
     assert W.interpolate(k, ω)(points) == pytest.approx(V.interpolate(k, ω)(points), abs=1e-8)
 
 
-@given(spaces(dims=(2, 3)), generators)
-def test_a_varying_material_is_integrated_exactly(V, rng):
-    u, v = (random_form(V, 1, rng) for _ in range(2))
+@given(spaces(boxes((2, 3))), st.data())
+def test_a_varying_material_is_integrated_exactly(V, data):
+    u, v = (data.draw(forms(V, 1)) for _ in range(2))
     tensor = np.eye(V.dim) + 0.2
 
     def weighted(points):
@@ -136,13 +131,13 @@ def test_every_family_converges_at_its_rate(n, order, family):
         )
 
 
-@given(spaces(dims=(1, 2, 3), essential=(None, "x0")), st.data(), generators)
-def test_inclusions_keep_the_form_and_commute_with_d(V, data, rng):
+@given(spaces(boxes((1, 2, 3)), essential=(None, "x0")), st.data())
+def test_inclusions_keep_the_form_and_commute_with_d(V, data):
     times = data.draw(st.integers(0, 1 if V.dim == 3 else 2))
     W = dec.DeRham(V.mesh.refine(times), min(V.order + 1, max(V.order, 3)), conforming=V.conforming)
     points = W.mesh.centres()
     for k in range(V.dim + 1):
-        u = random_form(V, k, rng)
+        u = data.draw(forms(V, k))
         assert u.into(W)(points) == pytest.approx(u(points), abs=1e-8 * abs(u(points)).max())
         if k < V.dim:
             assert close(u.into(W).d(), u.d().into(W))
@@ -170,13 +165,13 @@ def test_what_a_space_does_not_hold_is_not_included():
             V.inclusion(1, W)
 
 
-@given(spaces(dims=(1, 2, 3)), generators)
-def test_a_trace_is_the_pullback_and_stokes_theorem_holds(V, rng):
+@given(spaces(boxes((1, 2, 3))), st.data())
+def test_a_trace_is_the_pullback_and_stokes_theorem_holds(V, data):
     n, traces = V.dim, V.trace_space()
     for k in range(n):
-        ω = symbolic_form(rng, n, k, V.order + 1)
+        ω = data.draw(polynomial_forms(n, k, V.order + 1))
         assert close(V.interpolate(k, ω).trace(), traces.interpolate(k, ω))
-    u = random_form(V, n - 1, rng)
+    u = data.draw(forms(V, n - 1))
     total = u.trace().inner(traces.interpolate(n - 1, 1 if n > 1 else "2 * (x > 0.5) - 1"))
     assert total == pytest.approx(u.d().inner(V.interpolate(n, 1)))
 
@@ -191,14 +186,14 @@ def test_the_trace_of_a_flux_has_the_outward_normal_in_a_cavity_too():
         assert dec.DeRham(mesh).interpolate(2, dy_dz)([[2, 1.4, 1.3]]) == pytest.approx([-1])
 
 
-@given(spaces(dims=(1, 2, 3), essential=(True, "x0")), generators)
-def test_a_lifting_has_the_trace_and_essential_forms_have_none(V, rng):
+@given(spaces(boxes((1, 2, 3)), essential=(True, "x0")), generators, st.data())
+def test_a_lifting_has_the_trace_and_essential_forms_have_none(V, rng, data):
     k = rng.integers(V.dim)
-    ω = symbolic_form(rng, V.dim, k, V.order + 1)
+    ω = data.draw(polynomial_forms(V.dim, k, V.order + 1))
     lifting, whole = V.lifting(k, ω), V.unconstrained.interpolate(k, ω)
     assert close(lifting + V.interpolate(k, ω).into(V.unconstrained), whole)
     assert close(V.lifting(k, whole.trace(V.essential)), lifting)
-    assert not random_form(V, k, rng).trace(V.essential).values.any()
+    assert not data.draw(forms(V, k)).trace(V.essential).values.any()
 
 
 def test_a_lifting_solves_dirichlets_problem():
@@ -252,9 +247,9 @@ def test_written_files_show_the_higher_order(tmp_path):
     assert len(dec.read(tmp_path / "a.vtu").cells) == 2
 
 
-@given(spaces(dims=(1, 2, 3)), generators)
-def test_the_integral_of_df_along_a_polyline_is_the_difference_of_f(V, rng):
-    f, points = random_form(V, 0, rng), rng.uniform(0.1, 0.9, (3, V.dim))
+@given(spaces(boxes((1, 2, 3))), generators, st.data())
+def test_the_integral_of_df_along_a_polyline_is_the_difference_of_f(V, rng, data):
+    f, points = data.draw(forms(V, 0)), rng.uniform(0.1, 0.9, (3, V.dim))
     assert f.d().integrate(points) == pytest.approx(np.diff(f(points[::2]))[0], abs=1e-6)
 
 

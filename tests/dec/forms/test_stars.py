@@ -6,8 +6,9 @@ from hypothesis import given
 from scipy import linalg
 
 import dec
+from dec.testing import boxes
 from tests import shapes
-from tests.strategies import boxes, generators, random_form
+from tests.strategies import generators, random_form
 
 
 def equilateral(cuts):

@@ -6,9 +6,10 @@ from hypothesis import given
 from scipy.spatial import ConvexHull, Delaunay, Voronoi
 
 import dec
+from dec.testing import boxes
 from tests import shapes
 from tests.dec.mesh.geometries import by_lengths, wrapped
-from tests.strategies import boxes, generators, seeds
+from tests.strategies import generators, seeds
 
 CENTRES = "circumcentric", "barycentric"
 

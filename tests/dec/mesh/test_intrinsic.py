@@ -7,9 +7,9 @@ from hypothesis import given
 
 import dec
 from dec.mesh.defects import defects
+from dec.testing import boxes
 from tests import shapes
 from tests.dec.mesh.geometries import by_lengths, moebius, spectrum
-from tests.strategies import boxes
 
 
 @given(boxes())

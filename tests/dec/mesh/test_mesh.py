@@ -6,8 +6,9 @@ from hypothesis import given
 
 import dec
 from dec.mesh.defects import defects
+from dec.testing import boxes, domains
 from tests import shapes
-from tests.strategies import boxes, domains, generators, seeds
+from tests.strategies import generators, seeds
 
 SQUARE = [[0, 0], [1, 0], [0, 1], [1, 1]]
 

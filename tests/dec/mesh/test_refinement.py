@@ -10,8 +10,9 @@ from hypothesis import given
 import dec
 from dec.mesh import geometry
 from dec.mesh.subdivision import edgewise
+from dec.testing import boxes
 from tests import shapes
-from tests.strategies import boxes, generators
+from tests.strategies import generators
 
 ROOT = Path(__file__).parents[3]
 

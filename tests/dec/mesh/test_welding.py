@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 
 import dec
-from tests.strategies import domains, generators
+from dec.testing import domains
+from tests.strategies import generators
 
 
 def apart(mesh, points):

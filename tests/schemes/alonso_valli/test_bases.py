@@ -10,9 +10,10 @@ import schemes
 import topology
 from dec.algebra.chains import stack
 from dec.graphs import joined
+from dec.testing import spaces
 from schemes.alonso_valli import cotree, curl_free_basis, divergence_free_basis
 from tests import shapes
-from tests.strategies import roughened, spaces
+from tests.strategies import roughened
 
 
 def apart(*meshes):

@@ -5,12 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.special import ellipe, ellipk
 
 import dec
 import schemes
+from dec.testing import domains, forms
 from schemes.circuits import capacitance, current, inductance
 from tests import shapes, strategies
 from topology.hodge import systems
@@ -60,10 +61,14 @@ def test_slabs_between_two_walls_have_the_inductances_of_greens_function(dim, sc
 
 
 @settings(max_examples=6)
-@given(strategies.domains(), st.sampled_from(SCHEMES), strategies.generators)
-def test_inductances_are_reciprocal_positive_and_give_the_least_energy(domain, scheme, rng):
+@given(domains(), st.sampled_from(SCHEMES), strategies.generators, st.data())
+def test_inductances_are_reciprocal_positive_and_give_the_least_energy(domain, scheme, rng, data):
     mesh, material = domain[0], "2 + x"
-    coils = [strategies.random_form(dec.DeRham(mesh), 1, rng).d() for _ in range(2)]
+    # With no unknowns inside, the inductances from the side of the flux are zero.
+    while dec.DeRham(mesh, essential=True).size(mesh.dim - 2) < 9:
+        mesh = mesh.refine()
+    coils = [data.draw(forms(dec.DeRham(mesh), 1)).d() for _ in range(2)]
+    assume(np.linalg.matrix_rank([coil.values for coil in coils]) == 2)
     L, amperes = inductance(mesh, coils, material, scheme=scheme), rng.normal(size=2)
     problem = schemes.CurlDiv(mesh, amperes[0] * coils[0] + amperes[1] * coils[1], 0, material)
     energy = schemes.solve(problem, scheme or "alonso-valli").energy

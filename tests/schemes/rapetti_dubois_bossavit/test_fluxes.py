@@ -6,9 +6,10 @@ from scipy import sparse
 
 import dec
 import schemes
+from dec.testing import domains
 from schemes.rapetti_dubois_bossavit import flux_functions
 from tests import shapes
-from tests.strategies import domains, seeds
+from tests.strategies import seeds
 from topology.trees import spanning_tree
 
 

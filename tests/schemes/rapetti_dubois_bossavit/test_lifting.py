@@ -4,15 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dec
+from dec.testing import domains, forms
+from dec.testing.strategies.calculus import sequences
 from schemes.rapetti_dubois_bossavit import boundary_potential
 from tests import shapes
-from tests.strategies import domains, generators, random_form, seeds, sequences
+from tests.strategies import seeds
 from topology.trees import spanning_tree
 
 
-@given(domains(), generators, st.none() | seeds, st.sampled_from([True, ["x0", "y0"]]), st.data())
+@given(domains(), st.none() | seeds, st.sampled_from([True, ["x0", "y0"]]), st.data())
 def test_one_potential_has_the_normal_trace_and_vanishes_on_the_belted_tree(
-    domain, rng, seed, part, data
+    domain, seed, part, data
 ):
     """Propositions 6.1 and 7.1, for several walls of any genus."""
     mesh, n = domain[0], domain[0].dim
@@ -21,7 +23,7 @@ def test_one_potential_has_the_normal_trace_and_vanishes_on_the_belted_tree(
         dec.DeRham(mesh, order, family, part, conforming="div"),
         spanning_tree(mesh, part, seed=seed),
     )
-    g = random_form(V.unconstrained, n - 2, rng).d().trace(part)
+    g = data.draw(forms(V.unconstrained, n - 2)).d().trace(part)
     p = boundary_potential(V, g, tree)
     assert np.allclose(p.d().trace(part).values, g.values, atol=1e-10)
     assert not p.values[V.pair.kept(n - 2)].any()

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 import dec
 import schemes
+from dec.testing import domains, forms
 from schemes import CurlDiv
 from schemes.rapetti_dubois_bossavit import boundary_potential, flux_functions
 from tests import shapes
-from tests.strategies import close, domains, generators, random_form, roughened, seeds
+from tests.strategies import close, generators, roughened, seeds
 from topology.trees import spanning_tree
 
 solve = partial(schemes.solve, scheme="rapetti-dubois-bossavit")
@@ -28,8 +29,8 @@ def problems(draw):
     (mesh, betti), rng = draw(domains()), draw(generators)
     n, V = mesh.dim, dec.DeRham(mesh, conforming="div")
     is_solenoidal, is_mixed = draw(st.booleans()), draw(st.booleans())
-    B = random_form(V, n - 2, rng).d() if is_solenoidal else random_form(V, n - 1, rng)
-    u, root = random_form(dec.DeRham(mesh), 1, rng), rng.normal(size=(n, n))
+    B = draw(forms(V, n - 2)).d() if is_solenoidal else draw(forms(V, n - 1))
+    u, root = draw(forms(dec.DeRham(mesh), 1)), rng.normal(size=(n, n))
     data = {"curl": u.d(), "material": root @ root.T + np.eye(n)}
     data |= {} if is_solenoidal else {"div": B.d()}
     if is_mixed:

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 
 import dec
-from tests.strategies import facet_lists, generators
+from dec.testing import facet_lists
+from tests.strategies import generators
 from topology import vertex_loops
 
 

@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 
 import dec
 from dec.mesh import geometry
+from dec.testing import domains
 from tests import shapes
-from tests.strategies import domains, seeds
+from tests.strategies import seeds
 from topology import cuts, homology, vertex_loops
 from topology.descriptions import measure
 from topology.generators import hypersurfaces

@@ -7,8 +7,10 @@ from scipy.optimize import linprog
 from scipy.sparse.csgraph import dijkstra
 
 import dec
+from dec.testing import complexes, domains
+from dec.testing.shapes import sphere
 from tests import shapes
-from tests.strategies import complexes, domains, generators, roughened, seeds
+from tests.strategies import generators, roughened, seeds
 from tests.topology import known
 from topology import covers, homology, shorten, vertex_loops
 from topology.descriptions import measure
@@ -80,7 +82,7 @@ def test_the_shortest_loop_may_leave_the_boundary():
     assert measure(mesh, loop) == pytest.approx(24 * 3 * np.sin(np.pi / 24))
 
 
-@given(complexes, generators)
+@given(complexes(), generators)
 def test_the_class_is_kept_in_every_degree_and_nothing_grows(K, rng):
     H = homology(K)
     for k in range(K.dim + 1):
@@ -171,11 +173,11 @@ def test_torsion_past_64_bits_is_kept():
 
 
 def test_nothing_is_shortened_to_nothing_in_any_degree():
-    for space, k in (dec.SimplicialComplex([]), 1), (dec.SimplicialComplex(known.sphere(1)), -1):
+    for space, k in (dec.SimplicialComplex([]), 1), (dec.SimplicialComplex(sphere(1)), -1):
         assert shorten(space, dec.Chain(space, k, [])) == dec.Chain(space, k, [])
 
 
 def test_large_floats_are_whole_numbers():
-    K = dec.SimplicialComplex(known.sphere(1))
+    K = dec.SimplicialComplex(sphere(1))
     loop = known.loop(K, [0, 1, 2])
     assert shorten(K, loop * 1e20) == loop * 10**20

@@ -8,8 +8,9 @@ from scipy import linalg
 
 import dec
 import topology
+from dec.testing import complexes, forms
 from tests import shapes
-from tests.strategies import complexes, generators, holed_spaces, random_form
+from tests.strategies import generators, holed_spaces, random_form
 
 
 @given(holed_spaces(), generators)
@@ -48,10 +49,10 @@ def test_harmonic_forms_are_the_known_fields():
         assert np.linalg.norm(h.sharp()[0]) == pytest.approx(1)
 
 
-@given(holed_spaces(), generators)
-def test_hodges_decomposition_with_both_potentials(V, rng):
+@given(holed_spaces(), generators, st.data())
+def test_hodges_decomposition_with_both_potentials(V, rng, data):
     k, weight = int(rng.integers(V.dim + 1)), rng.choice([None, "3 + sin(x)"])
-    u, M = random_form(V, k, rng), V.mass(k, weight)
+    u, M = data.draw(forms(V, k)), V.mass(k, weight)
     parts, size = topology.hodge_decomposition(u, weight), u.norm()
     three = parts.exact, parts.coexact, parts.harmonic
     assert (u - sum(three)).norm() <= 1e-12 * size
@@ -98,7 +99,7 @@ def test_surfaces_one_sided_or_by_lengths_and_diagonal_stars_decompose():
         assert parts.harmonic.laplacian().norm() < 1e-5 * u.norm()
 
 
-@given(complexes, generators, st.booleans())
+@given(complexes(), generators, st.booleans())
 def test_cochains_split_as_the_pseudoinverse_says(K, rng, is_weighted):
     k = int(rng.integers(K.dim + 1))
     u, w = rng.normal(size=K.sizes[k]), rng.uniform(0.1, 9, K.sizes[k]) ** is_weighted
@@ -120,9 +121,9 @@ def test_a_complex_of_real_matrices_needs_no_homology():
     assert parts.harmonic.values == pytest.approx([0, 0, 7], abs=1e-12)
 
 
-@given(holed_spaces(curved=False, essential=(None,)), generators)
-def test_the_five_parts_are_orthogonal_and_sum_to_the_field(V, rng):
-    u = random_form(V, int(rng.integers(1, V.dim)), rng)
+@given(holed_spaces(curved=False, essential=(None,)), generators, st.data())
+def test_the_five_parts_are_orthogonal_and_sum_to_the_field(V, rng, data):
+    u = data.draw(forms(V, int(rng.integers(1, V.dim))).filter(dec.Form.norm))
     parts, betti = topology.hodge_morrey_friedrichs(u), topology.homology(V.mesh).betti
     assert (sum(parts) - u).norm() < 1e-10 * u.norm()
     assert all(abs(a.inner(b)) < 1e-8 * u.inner(u) for a, b in combinations(parts, 2))

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import dec
 from dec import meshes
+from dec.testing import boxes, domains, forms, spaces
 from tests import shapes, strategies
 from topology import eigenpairs, harmonic_forms, solve_laplacian
 from topology.hodge import modes
@@ -133,20 +134,20 @@ def test_units_do_not_matter(scale):
 
 
 @settings(max_examples=12)
-@given(strategies.spaces((1, 2, 3), (None, True, "x0")), strategies.generators)
-def test_the_source_problem_inverts_the_laplacian(V, rng):
+@given(spaces(boxes((1, 2, 3)), (None, True, "x0")), strategies.generators, st.data())
+def test_the_source_problem_inverts_the_laplacian(V, rng, data):
     k = int(rng.integers(V.dim + 1))
-    f = strategies.random_form(V, k, rng)
+    f = data.draw(forms(V, k))
     u, p = solve_laplacian(V, k, f)
     assert (u.laplacian() + p - f).norm() <= 1e-6 * f.norm()
 
 
 @settings(max_examples=6)
-@given(strategies.domains(), st.sampled_from([None, True]), strategies.generators)
-def test_the_harmonic_part_comes_back_and_u_has_none(domain, essential, rng):
+@given(domains(), st.sampled_from([None, True]), strategies.generators, st.data())
+def test_the_harmonic_part_comes_back_and_u_has_none(domain, essential, rng, data):
     V = dec.DeRham(domain[0], essential=essential)
     k, weights = int(rng.integers(V.dim + 1)), dict(enumerate(("1 + x", "3", "2 + y")))
-    f = strategies.random_form(V, k, rng)
+    f = data.draw(forms(V, k))
     u, p = solve_laplacian(V, k, f, weights)
     matrices, M = pencils(V, k, weights)
     H = np.array([h.values for h in harmonic_forms(V, k, weights.get(k))]).reshape(-1, len(M) or 1)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import dec
 import topology
+from dec.testing import spaces
 from schemes import hodge_dirac
 from tests import shapes, strategies
 from tests.dec.mesh.geometries import by_lengths, pairs_under
@@ -87,7 +88,7 @@ def test_steps_in_other_spaces(name):
 
 
 @pytest.mark.parametrize("solver", ["direct", "cg"])
-@given(strategies.spaces(essential=(None, True)), st.data())
+@given(spaces(essential=(None, True)), st.data())
 def test_an_exact_form_is_found_from_its_load(solver, V, data):
     assert recovered(V, data.draw(st.integers(0, V.dim - 1)), None, solver, None)[1] < 1e-8
 

@@ -13,8 +13,9 @@ from scipy import ndimage
 import dec
 import topology
 from dec.algebra.chains import stack
+from dec.testing import domains
 from tests import shapes
-from tests.strategies import domains, generators, roughened
+from tests.strategies import generators, roughened
 from topology.linking import surface
 from topology.linking.forest import Forest
 from topology.linking.webb_forghani import WebbForghani
