@@ -110,6 +110,8 @@ class Holes:
         """ω plus the closed form that makes it meet the conditions once it is projected."""
         if not self._cycles:
             return ω
+        if not self._own and not self._dual and not ω.any():
+            return ω  # the projection makes it exact, and so orthogonal to the harmonic forms
         if self._own and not self._dual:
             return np.asarray(ω + conditions.solved(self._A, self._α - self._C @ ω) @ self._Z)
 
