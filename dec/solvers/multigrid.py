@@ -1,5 +1,7 @@
 """The solver `cg`: conjugate gradients, preconditioned by algebraic multigrid."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
@@ -8,6 +10,8 @@ from dec.arrays import Array, Sparse, ratio, table_matrix
 from dec.graphs import components
 from dec.solvers.krylov import Preconditioner, conjugate_gradients
 from dec.solvers.protocol import Result, Solve, System
+from dec.solvers.sweeps import Sweeps
+from dec.threads import each
 
 _COARSEST = 150
 
@@ -27,28 +31,44 @@ def multilevel(system: System) -> Preconditioner:
     """The preconditioner for Whitney's forms, with sweeps over those of a higher order round it."""
     K, lowest = system.matrix, system.lowest
     block = K if lowest == K.shape[0] else K[:lowest, :lowest]
-    precondition = v_cycle(block) if system.is_scalar else hiptmair_xu(block, system.nodal)
+    if system.is_scalar:
+        precondition = v_cycle(block)
+    else:
+        precondition = hiptmair_xu(block, system.nodal, system.walls)
     if block is K:
         return precondition
-    return smoothed(K, lambda r: np.pad(precondition(r[:lowest]), (0, len(r) - lowest)))
+    return Sweeps(K).around(lambda r: np.pad(precondition(r[:lowest]), (0, len(r) - lowest)))
 
 
-def hiptmair_xu(K: Sparse, nodal: tuple[Sparse, ...]) -> Preconditioner:
+def hiptmair_xu(K: Sparse, nodal: Sequence[Sparse], walls: Sequence[Sparse]) -> Preconditioner:
     """Gauss–Seidel sweeps round a correction by nodal vector fields, one component at a time.
 
     This is the method of Hiptmair and Xu (Nodal auxiliary space preconditioning in H(curl) and
     H(div) spaces). K has no mass term, so exact forms need no correction. Each ΠᵀKΠ holds the
     material and the essential conditions, but misses the derivatives along its own component. A
     little of their sum, which is a whole Laplacian, puts those back.
+
+    A field across a thin, oblique wall has little energy, though each of its components has much.
+    So the fields that are normal to the essential boundary get a correction of their own.
     """
-    parts = [Π.T.tocsr() @ (K @ Π) for Π in nodal]
-    cycles = [v_cycle(A + 0.02 * sum(parts[1:], parts[0])) for A in parts]
+    spaces = [_in_order_of_use(Π) for Π in (*nodal, *walls)]
+    parts = each(lambda Π: Π.T.tocsr() @ (K @ Π), spaces, K.nnz)
+    whole = 0.02 * sum(parts[1 : len(nodal)], parts[0]) if nodal else 0
+    cycles = [v_cycle(A + whole if i < len(nodal) else A) for i, A in enumerate(parts)]
+    corrections = [_through(Π, cycle) for Π, cycle in zip(spaces, cycles, strict=True)]
+    return Sweeps(K).around(lambda r: sum(each(lambda c: c(r), corrections, K.nnz), 0 * r))
 
-    def correct(r: Array) -> Array:
-        corrections = (Π @ cycle(Π.T @ r) for Π, cycle in zip(nodal, cycles, strict=True))
-        return sum(corrections, np.zeros(len(r)))
 
-    return smoothed(K, correct)
+def _in_order_of_use(Π: Sparse) -> Sparse:
+    """Π with its columns in the order in which the rows need them, and without the unused ones."""
+    first = np.full(Π.shape[1], Π.nnz)
+    np.minimum.at(first, Π.indices, np.arange(Π.nnz))
+    return Π[:, np.argsort(first)[: np.count_nonzero(first < Π.nnz)]]
+
+
+def _through(P: Sparse, precondition: Preconditioner) -> Preconditioner:
+    transposed = P.T
+    return lambda r: P @ precondition(transposed @ r)
 
 
 def v_cycle(laplacian: Sparse) -> Preconditioner:
@@ -64,9 +84,8 @@ def _cycle(A: Sparse) -> Preconditioner:
         return lambda r: np.asarray(inverse @ r)
     P, coarse = coarsened(A)
     if not 0 < coarse.shape[0] < A.shape[0]:  # no strong couplings are left, so sweeps suffice
-        return smoothed(A, np.zeros_like)
-    cycle = _cycle(coarse)
-    return smoothed(A, lambda r: P @ cycle(P.T @ r), ("symmetric", "symmetric"))
+        return Sweeps(A).around(np.zeros_like)
+    return Sweeps(A).around(_through(P, _cycle(coarse)))
 
 
 def coarsened(A: Sparse) -> tuple[Sparse, Sparse]:
@@ -79,7 +98,8 @@ def coarsened(A: Sparse) -> tuple[Sparse, Sparse]:
     from pyamg.classical.split import RS
     from pyamg.strength import classical_strength_of_connection
 
-    A = _for_pyamg(A)
+    A.sum_duplicates()
+    A.indices, A.indptr = sparse.safely_cast_index_arrays(A, np.int32, "pyamg")
     strong = classical_strength_of_connection(A, theta=0.25, norm="min")
     # The second pass copes with erratic weights, and is cheap only where nodes have few neighbours.
     is_coarse = RS(strong, second_pass=A.nnz < 8 * A.shape[0])
@@ -94,24 +114,6 @@ def coarsened(A: Sparse) -> tuple[Sparse, Sparse]:
     return P, P.T.tocsr() @ (A @ P)
 
 
-def smoothed(
-    K: Sparse, correct: Preconditioner, sweeps: tuple[str, str] = ("forward", "backward")
-) -> Preconditioner:
-    """A correction between two Gauss–Seidel sweeps."""
-    from pyamg.relaxation.relaxation import gauss_seidel
-
-    K = _for_pyamg(K)
-
-    def precondition(r: Array) -> Array:
-        x = np.zeros(len(r))
-        gauss_seidel(K, x, r, sweep=sweeps[0])
-        x += correct(r - K @ x)
-        gauss_seidel(K, x, r, sweep=sweeps[1])
-        return x
-
-    return precondition
-
-
 def grounded(A: Sparse, nodes: int) -> Sparse:
     """A made definite, by tying one of its first `nodes` to the ground in each part that floats."""
     block = A if nodes == A.shape[0] else A[:nodes, :nodes]
@@ -121,9 +123,3 @@ def grounded(A: Sparse, nodes: int) -> Sparse:
     roots = by_stiffness[np.unique(part[by_stiffness], return_index=True)[1]][floats]
     ties = np.where(diagonal[roots] > 0, diagonal[roots], 1)
     return sparse.csr_array(A + sparse.csr_array((ties, (roots, roots)), A.shape))
-
-
-def _for_pyamg(A: Sparse) -> Sparse:
-    A.sum_duplicates()
-    A.indices, A.indptr = sparse.safely_cast_index_arrays(A, np.int32, "pyamg")
-    return A

@@ -22,6 +22,8 @@ class System:
     is_scalar: bool
     nodal: tuple[Sparse, ...] = ()
     dim: int | None = None
+    walls: tuple[Sparse, ...] = ()
+    """Like `nodal`, for the fields that are normal to the essential part of the boundary."""
 
 
 class Result(NamedTuple):

@@ -70,7 +70,7 @@ class Projection:
         self.pair: Pair = systems.pair_of(space)
         self.unknowns = systems.unknowns(space, k - 1)
         if gauge is not None:
-            self.unknowns = np.setdiff1d(self.unknowns, gauge)
+            self.unknowns = self.unknowns[~np.isin(self.unknowns, gauge)]
         self._d = self.pair.whole.d(k - 1)[:, self.unknowns].astype(float)
         self._is_top = isinstance(space, DeRham) and k == space.dim
         self._plugin: Solver = plugins.get("solver", settings.solver)

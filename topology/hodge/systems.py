@@ -8,6 +8,7 @@ from dec.algebra.chains import stack
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse
 from dec.forms.interpolation import nodal_interpolations
+from dec.graphs import band_order
 from dec.solvers import Result, Solve, System
 from dec.solvers.krylov import conjugate_gradients
 from dec.solvers.multigrid import v_cycle
@@ -20,11 +21,20 @@ def pair_of(space: CochainComplex) -> Pair:
 
 
 def unknowns(space: CochainComplex, k: int) -> Array:
-    """The basis forms in K_k. Exact ones of a higher order would only add rows of zeros."""
+    """The basis forms in K_k. Exact ones of a higher order would only add rows of zeros.
+
+    Whitney's come first, with neighbours close together. A mesher's numbers jump about, and would
+    make a solver wait for memory most of the time.
+    """
     is_unknown = ~pair_of(space).mask(k)
-    if isinstance(space, DeRham) and k >= 0:
-        is_unknown[space.basis(k).part("exact")] = False
-    return np.flatnonzero(is_unknown)
+    if not isinstance(space, DeRham) or k < 0:
+        return np.flatnonzero(is_unknown)
+    is_unknown[space.basis(k).part("exact")] = False
+    K, forms = space.mesh.complex, np.flatnonzero(is_unknown)
+    whitney = forms[: np.searchsorted(forms, K.size(k))]
+    places = band_order(*K.vertices(1).T, K.size(0))[K.vertices(k)[whitney].T]
+    whitney[:] = whitney[np.argsort(places.min(axis=0), kind="stable")]
+    return forms
 
 
 def system(space: CochainComplex, k: int, K: Sparse, forms: Array) -> System:
@@ -32,11 +42,17 @@ def system(space: CochainComplex, k: int, K: Sparse, forms: Array) -> System:
     if not isinstance(space, DeRham):
         return System(K, K.shape[0], is_graph(space.d(k)))
     mesh, rows = space.mesh, forms[forms < space.mesh.complex.size(k)]
+    pair = mesh.pair(space.essential)
     # Nodal fields cut off along a tree are no longer smooth, and would not help.
-    if k == 0 or len(rows) < len(mesh.pair(space.essential).kept(k)):
+    if k == 0 or len(rows) < len(pair.kept(k)):
         return System(K, len(rows), k == 0, (), mesh.dim)
-    nodal = nodal_interpolations(mesh, k, None if mesh.has_coordinates else _slow_modes(mesh))
-    return System(K, len(rows), False, tuple(Π[rows] for Π in nodal), mesh.dim)
+    x = None if mesh.has_coordinates else _slow_modes(mesh)
+    nodal, walls = tuple(Π[rows] for Π in nodal_interpolations(mesh, k, x)), ()
+    if (on_wall := pair.mask(k - 1)).any():
+        # The derivative of a form on the wall, less its trace, is normal to the wall.
+        d = mesh.complex.d(k - 1)[:, on_wall][rows]
+        walls = tuple(d @ Π[on_wall] for Π in nodal_interpolations(mesh, k - 1, x))
+    return System(K, len(rows), False, nodal, mesh.dim, walls=walls)
 
 
 def _slow_modes(mesh: Mesh) -> Array:
