@@ -40,9 +40,19 @@ def table_matrix(table: Array, entries: Array | float, width: int) -> Sparse:
     """The matrix whose row i has `entries` in the columns `table[i]`."""
     count, length = table.shape
     index = index_type(max(table.size, width))
-    data = np.broadcast_to(entries, table.shape).flatten()
-    starts = length * np.arange(count + 1, dtype=index)
+    data = np.asarray(entries)
+    if data.ndim == 1 and len(data) == length:  # tiling is the faster copy of a short row
+        data = np.tile(data, count)
+    else:
+        data = np.broadcast_to(data, table.shape).flatten()
+    starts = np.arange(0, table.size + 1, length, index) if length else np.zeros(count + 1, index)
     return sparse.csr_array((data, table.astype(index).ravel(), starts), shape=(count, width))
+
+
+def rows_of(table: Array, which: Array | slice) -> Array:
+    """table[which]. For a list of rows, `take` is several times faster than indexing."""
+    is_list = isinstance(which, np.ndarray) and which.dtype.kind == "i"
+    return table.take(which, axis=0) if is_list else table[which]  # type: ignore[arg-type]
 
 
 def mask_of(indices: Array, size: int) -> Array:
@@ -61,6 +71,11 @@ def is_number(value: Any) -> bool:
 def ratio(a: Array, b: Array) -> Array:
     """a / b, and zero where b is zero."""
     return np.asarray(np.divide(a, b, out=np.zeros(np.broadcast(a, b).shape), where=b != 0))
+
+
+def products(A: Array, B: Array) -> Array:
+    """A @ B for stacks of tiny matrices. It is fast where the stack's axis is last in memory."""
+    return np.asarray(np.einsum("...ij,...jk->...ik", A, B))
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from dec.algebra.integers import SAFE, largest, row_bound
 from dec.algebra.smith import Vector
-from dec.arrays import Array, Sparse, frozen, frozen_matrix
+from dec.arrays import Array, Sparse, blocks, frozen, frozen_matrix
 from dec.compiled import compiled
 from dec.errors import DataError
 
@@ -28,6 +28,7 @@ class Entries(NamedTuple):
 
 
 _NOTHING = Entries(np.zeros(0, np.int64), np.zeros(0, np.int64))
+_BATCH = 512
 
 
 class Elimination:
@@ -48,13 +49,12 @@ class Elimination:
         self._A, self._AT = matrix, transpose
         is_known = np.zeros(matrix.shape[1], bool)
         is_known[np.asarray(known) if np.size(known) else []] = True
-        rows, columns, pivots = _order(
-            *_arrays(matrix), transpose.indptr, transpose.indices, is_known
-        )
-        self.rows: Array = frozen(rows[rows >= 0])
-        self.columns: Array = frozen(columns[rows >= 0])
-        self.free: Array = frozen(columns[rows < 0])
-        self._pivots = pivots[rows >= 0]
+        rows, columns, pivots = _order(matrix, transpose, is_known)
+        is_used = rows >= 0
+        self.rows: Array = frozen(rows[is_used])
+        self.columns: Array = frozen(columns[is_used])
+        self.free: Array = frozen(columns[~is_used])
+        self._pivots = pivots[is_used]
 
     def sweep(self, f: ArrayLike, free: ArrayLike = 0.0) -> Array:
         """The real x that meets every row used, takes the `free` values, and is 0 where known."""
@@ -85,62 +85,103 @@ def _arrays(matrix: Sparse) -> tuple[Array, Array, Array]:
     return matrix.indptr, matrix.indices, matrix.data
 
 
-@compiled
-def _order(
-    starts: Array, columns: Array, entries: Array, column_starts: Array, rows: Array, known: Array
-) -> tuple[Array, Array, Array]:
+def _order(A: Sparse, AT: Sparse, known: Array) -> tuple[Array, Array, Array]:
     """The row, column and pivot of each step. The row is -1 where the column is declared free."""
-    height = len(starts) - 1
-    unknowns = np.zeros(height, np.int32)
+    count = np.min_scalar_type(largest(np.diff(A.indptr)))
+    pattern = sparse.csr_array((np.ones(A.nnz, count), A.indices, A.indptr), A.shape)
+    unknowns = pattern @ (~known).astype(count)
     # Queue 0 holds rows with one unknown column. Queue 1 holds rows with two: freeing a column
     # there restarts the elimination at once, which keeps the free columns few.
-    queues, head, tail = (
-        np.empty((2, height), np.int64),
-        np.zeros(2, np.int64),
-        np.zeros(2, np.int64),
-    )
-    for row in range(height):
-        for i in range(starts[row], starts[row + 1]):
-            unknowns[row] += not known[columns[i]]
-        if 1 <= unknowns[row] <= 2:
-            queues[unknowns[row] - 1, tail[unknowns[row] - 1]] = row
-            tail[unknowns[row] - 1] += 1
+    queues, cursors = np.empty((2, len(unknowns) + 1), A.indices.dtype), np.zeros(6, np.int64)
+    for q in 0, 1:
+        rows = np.flatnonzero(unknowns == q + 1)
+        queues[q, : len(rows)], cursors[2 + q] = rows, len(rows)
+    total = np.count_nonzero(~known)
+    steps = np.empty(total, np.int64), np.empty(total, np.int64), np.zeros(total, np.int8)
+    state = known, unknowns, queues, cursors, np.empty((4, _BATCH), np.int64)
+    for block in blocks(total):  # Python gets a turn in between, and so hears Ctrl-C
+        _advance(*_arrays(A), AT.indptr, AT.indices, *state, *steps, block.stop)
+    return steps
 
-    total = 0
-    for column in range(len(known)):
-        total += not known[column]
-    step_rows, step_columns = np.empty(total, np.int64), np.empty(total, np.int64)
-    pivots = np.zeros(total, np.int64)
-    step = first_unknown = 0
-    while step < total:
-        q = 0 if head[0] < tail[0] else 1
-        step_rows[step] = -1
-        if head[q] < tail[q]:
-            row = queues[q, head[q]]
-            head[q] += 1
-            if unknowns[row] != q + 1:
-                continue
-            i = starts[row]
-            while known[columns[i]]:
-                i += 1
-            column = columns[i]
-            if q == 0:
-                if abs(entries[i]) != 1:
-                    continue
-                step_rows[step], pivots[step] = row, entries[i]
+
+@compiled
+def _advance(
+    starts: Array,
+    columns: Array,
+    entries: Array,
+    column_starts: Array,
+    rows: Array,
+    known: Array,
+    unknowns: Array,
+    queues: Array,
+    cursors: Array,
+    batch: Array,
+    step_rows: Array,
+    step_columns: Array,
+    pivots: Array,
+    goal: int,
+) -> None:
+    """Take steps until there are `goal` or more. `cursors` keeps the counters between calls.
+
+    The time goes in waiting for memory. So rows leave the queue in batches, and each loop over a
+    batch makes reads that do not depend on one another, which the processor overlaps.
+    """
+    head, spare_head, tail, spare_tail = cursors[0], cursors[1], cursors[2], cursors[3]
+    step, first_unknown = cursors[4], cursors[5]
+    ROW, PLACE, COLUMN, PIVOT = 0, 1, 2, 3
+    START, STOP = 0, 1
+    while step < goal:
+        first, size = step, 0
+        if head < tail:
+            stop = min(tail, head + batch.shape[1])
+            for j in range(head, stop):
+                batch[ROW, size] = queues[0, j]
+                size += unknowns[queues[0, j]] == 1
+            head = stop
+            for j in range(size):
+                batch[PLACE, j] = starts[batch[ROW, j]]
+                batch[COLUMN, j] = starts[batch[ROW, j] + 1]
+            for j in range(size):
+                place = 0
+                for i in range(batch[PLACE, j], batch[COLUMN, j]):
+                    place += i * (not known[columns[i]])
+                batch[PLACE, j] = place
+            for j in range(size):
+                batch[COLUMN, j] = columns[batch[PLACE, j]]
+                batch[PIVOT, j] = entries[batch[PLACE, j]]
+            for j in range(size):
+                column, pivot = batch[COLUMN, j], batch[PIVOT, j]
+                if abs(pivot) == 1 and not known[column]:
+                    step_rows[step], step_columns[step], pivots[step] = batch[ROW, j], column, pivot
+                    known[column] = True
+                    step += 1
         else:
-            while known[first_unknown]:
-                first_unknown += 1
-            column = first_unknown
-        step_columns[step], known[column] = column, True
-        step += 1
-        for i in range(column_starts[column], column_starts[column + 1]):
-            row = rows[i]
-            unknowns[row] -= 1
-            if 1 <= unknowns[row] <= 2:
-                queues[unknowns[row] - 1, tail[unknowns[row] - 1]] = row
-                tail[unknowns[row] - 1] += 1
-    return step_rows, step_columns, pivots
+            while spare_head < spare_tail and unknowns[queues[1, spare_head]] != 2:
+                spare_head += 1
+            if spare_head < spare_tail:
+                i = starts[queues[1, spare_head]]
+                while known[columns[i]]:
+                    i += 1
+                column = columns[i]
+            else:
+                while known[first_unknown]:
+                    first_unknown += 1
+                column = first_unknown
+            step_rows[step], step_columns[step], known[column] = -1, column, True
+            step += 1
+
+        for j in range(step - first):
+            batch[START, j] = column_starts[step_columns[first + j]]
+            batch[STOP, j] = column_starts[step_columns[first + j] + 1]
+        for j in range(step - first):
+            for i in range(batch[START, j], batch[STOP, j]):
+                row = rows[i]
+                left = unknowns[row] - 1
+                unknowns[row], queues[0, tail], queues[1, spare_tail] = left, row, row
+                tail += left == 1
+                spare_tail += left == 2
+    cursors[0], cursors[1], cursors[2], cursors[3] = head, spare_head, tail, spare_tail
+    cursors[4], cursors[5] = step, first_unknown
 
 
 @compiled

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,20 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from dec.algebra.complexes import CochainComplex, Splitting, as_array
-from dec.arrays import Array, frozen, index_type, mask_of, subsets, subsets_less_one, table_matrix
+from dec.algebra.integers import largest
+from dec.arrays import (
+    Array,
+    Sparse,
+    frozen,
+    index_type,
+    mask_of,
+    rows_of,
+    subsets,
+    subsets_less_one,
+    table_matrix,
+)
 from dec.errors import DataError
+from dec.sorting import ranked_rows
 
 
 class SimplicialComplex(CochainComplex):
@@ -25,71 +38,64 @@ class SimplicialComplex(CochainComplex):
         self._labels, groups = _without_gaps(groups)
         n, count = groups[-1].shape[1] - 1, len(self._labels)
 
-        # Each k-simplex is a (k-1)-simplex, its prefix, and a last vertex. Sorting those pairs
-        # numbers the simplices lexicographically, one dimension after the other.
-        self._levels: list[_Level] = []
-        self._cell_faces = [frozen(groups[-1])]
-        faces = groups
+        # The sides of a simplex ascend, and the first two determine it. Sorting by those numbers
+        # the simplices lexicographically, one dimension after the other.
+        sizes, faces = [count], groups
+        self._sides: list[Array] = []
+        self._cell_faces = [groups[-1]]
         for k in range(1, n + 1):
-            pairs = [
-                (
-                    f[:, subsets_less_one(g.shape[1], k + 1)[:, k]],
-                    g[:, subsets(g.shape[1], k + 1)[:, k]],
-                )
+            tables = [
+                f.take(subsets_less_one(g.shape[1], k + 1)[:, ::-1], axis=1)
                 for f, g in zip(faces, groups, strict=True)
             ]
-            level = _Level(pairs, len(self._levels[-1].last) if self._levels else count, count)
-            faces = [level.find(prefix, last) for prefix, last in pairs]
-            self._levels.append(level)
-            self._cell_faces.append(frozen(faces[-1]))
-        self._order_cells(count)
-        self._adopt([count, *(len(level.last) for level in self._levels)], self._coboundaries())
+            rows = [table.reshape(-1, k + 1) for table in tables]
+            sides, numbers = ranked_rows(np.vstack(rows) if rows[1:] else rows[0], sizes[-1])
+            parts = np.split(numbers, np.cumsum([len(part) for part in rows[:-1]], dtype=int))
+            faces = [part.reshape(t.shape[:2]) for part, t in zip(parts, tables, strict=True)]
+            sizes.append(len(sides))
+            self._sides.append(sides)
+            self._cell_faces.append(faces[-1])
+        self._order_cells(sizes[-1])
+        matrices = [
+            table_matrix(sides, (-1) ** np.arange(k + 1, -1, -1), sizes[k])
+            for k, sides in enumerate(self._sides)  # side j lacks vertex k + 1 - j
+        ]
+        self._adopt(sizes, matrices)
+        self._sides = [d.indices.reshape(-1, k + 2) for k, d in enumerate(matrices)]
+        self._finders: dict[int, Sparse] = {}
 
     def _order_cells(self, count: int) -> None:
         """Number the top simplices as they were given, leaving out repeats."""
-        if not self._levels:
-            self._cell_faces = [frozen(np.arange(count)[:, None])]
-            return
-        top, given = self._levels[-1], self._cell_faces[-1][:, 0]
-        first = np.full(len(top.last), len(given))
-        np.minimum.at(first, given, np.arange(len(given)))
-        kept = mask_of(first, len(given))
-        top.renumber(given[kept])
-        if not kept.all():
-            self._cell_faces = [frozen(faces[kept]) for faces in self._cell_faces]
-        self._cell_faces[-1] = frozen(np.arange(len(first), dtype=given.dtype)[:, None])
+        *lower, given = self._cell_faces
+        if lower and count < len(given):
+            first = np.sort(np.unique(given, return_index=True)[1])
+            lower = [faces[first] for faces in lower]
+        self._cell_faces = [
+            *map(frozen, lower),
+            frozen(np.arange(count, dtype=given.dtype)[:, None]),
+        ]
+        self._sides[-1:] = lower[-1:]
 
-    def _coboundaries(self) -> list[sparse.csr_array]:
-        matrices, size = [], len(self._labels)
-        sides = np.zeros((size, 0), int)
-        for k, level in enumerate(self._levels):
-            if k == len(self._levels) - 1:
-                sides = self._cell_faces[k]
-            elif k == 0:
-                sides = np.column_stack([level.prefix, level.last])
-            else:
-                others = self._levels[k - 1].find(sides[level.prefix], level.last[:, None])
-                sides = np.column_stack([level.prefix, others])
-            # Side j lacks vertex k + 1 - j.
-            matrices.append(table_matrix(sides, (-1) ** np.arange(k + 1, -1, -1), size))
-            size = len(sides)
-        return matrices
-
-    def simplices(self, k: int) -> Array:
-        """The vertex numbers of the k-simplices, one ascending row for each."""
+    def simplices(self, k: int, which: Array | slice = slice(None)) -> Array:
+        """The vertex numbers of all k-simplices, or of some: one ascending row for each."""
         if not 0 <= k <= self.dim:
             return np.zeros((0, max(k + 1, 0)), np.int64)
-        return frozen(self._labels[self.vertices(k)])
+        return frozen(self._labels.take(self.vertices(k, which)))
 
     def vertices(self, k: int, which: Array | slice = slice(None)) -> Array:
         """As `simplices`, but with each vertex given by its place among the 0-cells."""
-        prefix = np.arange(self.size(k))[which]
-        rows = np.empty((len(prefix), k + 1), np.int64)
-        for j in range(k, 0, -1):
-            level = self._levels[j - 1]
-            rows[:, j], prefix = level.last[prefix], level.prefix[prefix]
-        rows[:, 0] = prefix
-        return rows
+        if k == 0:
+            return np.arange(self.size(0))[which][:, None]
+        if k == self.dim:
+            return rows_of(self._cell_faces[0], which).astype(np.int64)
+        # A simplex has the vertices of its first side, and the last vertex of its last side.
+        faces = rows_of(self._sides[k - 1], which)
+        if k == 1:
+            return faces.astype(np.int64)
+        last = faces[:, -1]
+        for sides in reversed(self._sides[: k - 1]):
+            last = sides[last, -1]
+        return np.column_stack([self.vertices(k - 1, faces[:, 0]), last])
 
     def index(self, simplices: ArrayLike) -> Array:
         """The number of each simplex, given as a row of vertices in any order; -1 if absent."""
@@ -100,9 +106,21 @@ class SimplicialComplex(CochainComplex):
             return np.full(len(rows), -1)
         rows = np.sort(rows, axis=1)
         vertices = np.searchsorted(self._labels, rows).clip(max=self.size(0) - 1)
-        found = np.where((self._labels[vertices] == rows).all(axis=1), vertices[:, 0], -1)
-        for level, last in zip(self._levels, vertices.T[1:], strict=False):
-            found = np.where(found < 0, -1, level.find(found.clip(min=0), last))
+        found = np.where(self._labels[vertices] == rows, vertices, -1)
+        # After step k, column i has the simplex of the first k vertices and vertex k + i.
+        for k in range(1, rows.shape[1]):
+            found = self._find(k, *np.broadcast_arrays(found[:, :1], found[:, 1:]))
+        return found[:, 0]
+
+    def _find(self, k: int, first: Array, second: Array) -> Array:
+        """The k-simplices with the given first two sides. Here -1 stands for none."""
+        if k not in self._finders:
+            sides, shape = self._sides[k - 1], (self.size(k - 1),) * 2
+            numbers = np.arange(1, len(sides) + 1, dtype=sides.dtype)
+            self._finders[k] = sparse.csr_array((numbers, (sides[:, 0], sides[:, 1])), shape)
+        found, exists = np.full(first.shape, -1), (first >= 0) & (second >= 0)
+        if exists.any():
+            found[exists] = self._finders[k][first[exists], second[exists]] - 1
         return found
 
     def cell_faces(self, k: int) -> Array:
@@ -111,33 +129,8 @@ class SimplicialComplex(CochainComplex):
 
     def splittings(self, p: int, q: int, cells: Array) -> list[Splitting]:
         """Alexander and Whitney's: the first p + 1 vertices of a simplex, and the last q + 1."""
-        rows = self._labels[self.vertices(p + q, cells)]
+        rows = self.simplices(p + q, cells)
         return [Splitting(1, self.index(rows[:, : p + 1]), self.index(rows[:, p:]))]
-
-
-class _Level:
-    """The simplices of one dimension, as a sparse table from (prefix, last vertex) to number."""
-
-    def __init__(self, pairs: list[tuple[Array, Array]], prefixes: int, vertices: int) -> None:
-        rows, columns = (np.concatenate([p[i].ravel() for p in pairs]) for i in (0, 1))
-        seen = np.ones(len(rows), bool)
-        self._table = sparse.csr_array((seen, (rows, columns)), shape=(prefixes, vertices))
-        self.last: Array = self._table.indices.copy()
-        self.prefix: Array = np.repeat(
-            np.arange(prefixes, dtype=self.last.dtype), np.diff(self._table.indptr)
-        )
-        self._table.indices = self.last
-        self._table.data = np.arange(1, len(self.last) + 1, dtype=self.last.dtype)
-
-    def find(self, prefix: Array, last: Array) -> Array:
-        last = np.broadcast_to(last, prefix.shape)
-        if not prefix.size:
-            return np.zeros(prefix.shape, self.last.dtype)
-        return np.reshape(self._table[prefix.ravel(), last.ravel()], prefix.shape) - 1
-
-    def renumber(self, order: Array) -> None:
-        self.prefix, self.last = self.prefix[order], self.last[order]
-        self._table.data[order] = np.arange(1, len(order) + 1)
 
 
 def _by_size(facets: Any) -> list[Array]:
@@ -158,24 +151,38 @@ def _by_size(facets: Any) -> list[Array]:
     for group in groups:
         if group.ndim != 2 or not group.shape[1] or group.dtype.kind not in "iu":
             raise DataError("every facet must be a list of one or more whole vertex numbers.")
-    groups = [np.sort(group.astype(np.int64, copy=False), axis=1) for group in groups]
-    for group in groups:
-        wrong = (group[:, 0] < 0) | (group[:, 1:] == group[:, :-1]).any(axis=1)
-        if wrong.any():
-            raise DataError(
-                f"the facet {group[wrong][0].tolist()} is not a simplex: its vertex numbers must "
-                "be distinct and not negative."
-            )
-    return groups
+    return [_ascending(group) for group in groups]
+
+
+def _ascending(facets: Array) -> Array:
+    """The rows sorted, by a network of comparisons: NumPy is slow to sort many short rows."""
+    index = index_type(largest(facets))
+    columns = list(facets.T.astype(index, order="C"))
+    for i, j in subsets(len(columns), 2):
+        columns[i], columns[j] = (
+            np.minimum(columns[i], columns[j]),
+            np.maximum(columns[i], columns[j]),
+        )
+    rows, wrong = np.column_stack(columns), columns[0] < 0
+    for a, b in pairwise(columns):
+        wrong |= a == b
+    if wrong.any():
+        raise DataError(
+            f"the facet {rows[wrong][0].tolist()} is not a simplex: its vertex numbers must be "
+            "distinct and not negative."
+        )
+    return rows
 
 
 def _without_gaps(groups: list[Array]) -> tuple[Array, list[Array]]:
     """The vertex numbers in use, and the groups with each replaced by its place among them."""
     used = np.concatenate([group.ravel() for group in groups])
-    index = index_type(len(used))
-    if used.max(initial=0) > 4 * len(used):
-        labels = np.unique(used)
+    index, size = index_type(len(used)), int(used.max(initial=0)) + 1
+    if size > 4 * len(used):
+        labels = np.unique(used).astype(np.int64)
         return labels, [np.searchsorted(labels, group).astype(index) for group in groups]
-    present = mask_of(used, used.max(initial=0) + 1)
+    present = mask_of(used, size)
+    if present.all():
+        return np.arange(size), [group.astype(index, copy=False) for group in groups]
     place = np.cumsum(present, dtype=index) - 1
     return np.flatnonzero(present), [place[group] for group in groups]

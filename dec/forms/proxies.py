@@ -13,7 +13,7 @@ from math import comb, factorial
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays import Array, products
 from dec.errors import DataError
 from dec.forms.fields import (
     Field,
@@ -51,16 +51,16 @@ class Proxy:
         n, space = self.mesh.dim, self.mesh.points.shape[1]
         return self.k == n - 1 and (n == space == 3 or (n == 2 and self.conforming == "div"))
 
-    def _turn(self, samples: Samples) -> Array:
+    def _turned(self, columns: Array, samples: Samples) -> Array:
         """From components on the basis dx_i∧dx_j… to those of the field. It keeps lengths."""
         if not self._is_flux:
-            return np.eye(self.size)
+            return columns
         if self.mesh.is_flat:
-            return geometry.flux_components(self.mesh.dim)
+            return products(geometry.flux_components(self.mesh.dim), columns)
         # A quarter turn in the plane of each cell of a surface.
         a, b = np.swapaxes(samples.corners[:, 1:] - samples.corners[:, :1], 0, 1)[..., None]
         area = 2 * self.mesh.orientation[samples.cells] * self.mesh.volumes()[samples.cells]
-        return np.asarray((a * b.mT - b * a.mT) / area[:, None, None])
+        return products((a * b.mT - b * a.mT) / area[:, None, None], columns)
 
     def frames(self, samples: Samples, signed: bool = True) -> Array:
         """For each cell, the fields of the forms dλ_i∧dλ_j…, as columns: (N, size, C(n, k)).
@@ -73,7 +73,7 @@ class Proxy:
             sign = self.mesh.orientation[samples.cells] if signed else 1
             density = sign / (factorial(self.k) * self.mesh.volumes()[samples.cells])
             return np.asarray(density[:, None, None])
-        return np.asarray((geometry.minors(samples.gradients, self.k) @ self._turn(samples).mT).mT)
+        return self._turned(geometry.minors(samples.gradients, self.k).mT, samples)
 
     def values(self, components: Array, samples: Samples) -> Array:
         """The field of a form from its components (N, Q, C(n, k)) on dλ_i∧dλ_j…."""
@@ -126,7 +126,7 @@ class Proxy:
             density = self.mesh.orientation[samples.cells] * samples.measures * factorial(self.k)
             return np.asarray(density[:, None, None])
         edges = geometry.jacobians(samples.corners[:, samples.face])
-        return np.asarray(self._turn(samples) @ geometry.minors(edges, self.k))
+        return self._turned(geometry.minors(edges, self.k), samples)
 
 
 def as_vector(values: Array, samples: Samples) -> Array:

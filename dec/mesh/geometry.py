@@ -1,36 +1,56 @@
 """The geometry of many simplices at once, each given by its corners: arrays (N, k + 1, space)."""
 
-from math import factorial
+from math import comb, factorial
 
 import numpy as np
 
-from dec.arrays import Array, subsets, subsets_less_one
+from dec.arrays import Array, ratio, subsets, subsets_less_one
 
 
 def jacobians(corners: Array) -> Array:
-    """The edges from the first corner, as columns: (N, space, k)."""
-    return np.swapaxes(corners[:, 1:] - corners[:, :1], 1, 2)
+    """The edges from the first corner, as columns: (N, space, k).
+
+    The axis N is last in memory, here and in what follows, so that NumPy's loops run along it.
+    """
+    by_corner = np.ascontiguousarray(corners.transpose(1, 2, 0))
+    return np.asarray(by_corner[1:] - by_corner[:1]).T
 
 
 def inverses(J: Array) -> Array:
     """The left inverses of Jacobians. Row i is the gradient of barycentric coordinate i + 1."""
-    if J.shape[1] == J.shape[2]:
-        return np.linalg.inv(J)
-    Q, R = np.linalg.qr(J)  # the normal equations would lose a sliver
-    return np.linalg.solve(R, np.swapaxes(Q, 1, 2))
+    n = J.shape[2]
+    if J.shape[1] != n or not n:
+        Q, R = np.linalg.qr(J)  # the normal equations would lose a sliver
+        return np.linalg.solve(R, np.swapaxes(Q, 1, 2))
+    signs = (-1.0) ** np.arange(n)
+    adjugates = minors(J, n - 1)[:, ::-1, ::-1].mT * np.outer(signs, signs)
+    determinants = np.einsum("ni,ni->n", adjugates[:, 0], J[:, :, 0])
+    # Cramer's rule loses digits where the determinant cancels, and there pivoting takes over.
+    is_thin = abs(determinants) <= 1e-2 * norms(J.mT).prod(axis=1)
+    adjugates /= np.where(is_thin, 1, determinants)[:, None, None]
+    adjugates[is_thin] = np.linalg.inv(J[is_thin])
+    return np.asarray(adjugates)
 
 
 def minors(A: Array, k: int) -> Array:
     """The k-th exterior power of each matrix: its k × k minors, in lexicographic order."""
     if k <= 1:
         return A if k else np.ones((len(A), 1, 1))
-    smaller, (height, width) = minors(A, k - 1), A.shape[1:]
-    first, others = subsets(height, k)[:, :1], subsets_less_one(height, k)[:, :1]
-    columns, without = subsets(width, k), subsets_less_one(width, k)
-    terms = [
-        (-1) ** j * A[:, first, columns[:, j]] * smaller[:, others, without[:, j]] for j in range(k)
-    ]
-    return np.asarray(sum(terms[1:], terms[0]))
+    height, width = A.shape[1:]
+    result = np.zeros((comb(width, k), comb(height, k), len(A)), A.dtype)
+    entries, smaller = A.T, minors(A[:, 1:], k - 1).T
+    # Expand along the first row. The minors with one first row lie together, as do their cofactors.
+    for columns, without, minor in zip(
+        subsets(width, k), subsets_less_one(width, k), result, strict=True
+    ):
+        start = 0
+        for row in range(height - k + 1):
+            count = comb(height - row - 1, k - 1)
+            total = minor[start : (start := start + count)]
+            for j in range(k):
+                term = entries[columns[j], row] * smaller[without[j], -count:]
+                (np.subtract if j % 2 else np.add)(total, term, out=total)
+    return result.T
 
 
 def multivectors(corners: Array) -> Array:
@@ -53,6 +73,21 @@ def diameters(corners: Array) -> Array:
     """The longest edge of each simplex."""
     a, b = subsets(corners.shape[1], 2).T
     return np.asarray(norms(corners[:, a] - corners[:, b]).max(axis=1, initial=0))
+
+
+def z_order(points: Array, bits: int) -> Array:
+    """The place of each point along Morton's curve through their box, as a number of some bits."""
+    places, spans = np.zeros(len(points), np.int64), np.ptp(points, axis=0)
+    x = ratio(points - points.min(axis=0), spans * (1 + 1e-9)).T.copy()
+    for _ in range(bits):  # halve the longest side
+        axis = spans.argmax()
+        is_upper = x[axis] >= 0.5
+        places, x[axis], spans[axis] = (
+            2 * places + is_upper,
+            2 * x[axis] - is_upper,
+            spans[axis] / 2,
+        )
+    return places
 
 
 def flux_components(space: int) -> Array:

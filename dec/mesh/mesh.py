@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from dec.algebra import Chain, SimplicialComplex
 from dec.algebra.pairs import Pair
-from dec.arrays import Array, blocks, frozen, mask_of, subsets
+from dec.arrays import Array, blocks, frozen, index_type, mask_of, rows_of, subsets
 from dec.errors import DataError, place, warn
 from dec.graphs import joined
 from dec.mesh import (
@@ -29,6 +29,7 @@ from dec.mesh.dual import Dual
 from dec.mesh.groups import Groups
 from dec.mesh.orientation import cell_signs, patch_signs
 from dec.mesh.search import SpatialIndex
+from dec.sorting import counting_sort
 
 Facets: TypeAlias = bool | str | Iterable[str] | Array | None
 """Part of a mesh's facets: None, True for the whole boundary, patch names, or facet numbers."""
@@ -78,11 +79,8 @@ class Mesh:
     def _adopt(self, points: Array, cells: Array, vertices: Array | None = None) -> None:
         self.points, self.cells = frozen(points), frozen(cells)
         self.vertex_numbers = frozen(np.arange(len(points)) if vertices is None else vertices)
-        glued = self.vertex_numbers[cells]
+        glued = cells if vertices is None else vertices[cells]
         self.complex = SimplicialComplex(glued)
-        # All geometry is read through this table, cell by cell. The complex is then free to
-        # identify vertices that lie at different points, as a periodic mesh does.
-        self._corner_points = np.take_along_axis(cells, np.argsort(glued, axis=1), axis=1)
         self._layout: Array | None = None  # the cells' corners, where there are no coordinates
         self._induced: Array | None = None  # the orientation as another mesh's boundary
         self._links: periodic.Links = ()
@@ -95,6 +93,18 @@ class Mesh:
     def _name(self, regions: Mapping[Any, ArrayLike], patches: Mapping[Any, ArrayLike]) -> None:
         self.regions = Groups("region", regions, self.complex, self.dim, self.vertex_numbers)
         self.patches = Groups("patch", patches, self.complex, self.dim - 1, self.vertex_numbers)
+
+    @cached_property
+    def _corner_points(self) -> Array:
+        """The points of each cell, by ascending vertex number.
+
+        All geometry is read through this table, cell by cell. The complex is then free to identify
+        vertices that lie at different points, as a periodic mesh does.
+        """
+        if not self.is_periodic and self.complex.size(self.dim) == len(self.cells):
+            return self.complex.simplices(self.dim)
+        order = np.argsort(self.vertex_numbers[self.cells], axis=1)
+        return np.take_along_axis(self.cells, order, axis=1)
 
     @property
     def dim(self) -> int:
@@ -133,8 +143,8 @@ class Mesh:
     def bounds(self) -> Array:
         """The lowest and the highest corner of the box round the cells."""
         self.require_coordinates("a bounding box")
-        used = self.points[mask_of(self._corner_points, len(self.points))]
-        return frozen(np.array([used.min(axis=0), used.max(axis=0)]))
+        used = self.points[mask_of(self.cells, len(self.points))].T.copy()
+        return frozen(np.array([used.min(axis=1), used.max(axis=1)]))
 
     @property
     def extent(self) -> float:
@@ -178,11 +188,13 @@ class Mesh:
 
     def point_numbers(self, k: int, which: Array | slice = slice(None)) -> Array:
         """The rows of `points` at those corners. A simplex on a seam is seen from one side."""
+        if k < self.dim and not self.is_periodic:
+            return self.complex.simplices(k, which)
         return self._of_faces(self._corner_points, k, which)
 
     def _of_faces(self, at_corners: Array, k: int, which: Array | slice) -> Array:
         if k == self.dim:
-            return at_corners[which]
+            return rows_of(at_corners, which)
         cells, local = self.holders(k, which)
         return np.asarray(at_corners[cells[:, None], subsets(self.dim + 1, k + 1)[local]])
 
@@ -314,6 +326,17 @@ class Mesh:
         """
         facets = self.patches.union(patch)
         return Chain.on(self.complex, self.dim - 1, facets, patch_signs(self, facets, patch))
+
+    def in_local_order(self, cells: Array) -> Array:
+        """The cells, with those close together that are so in space. Their data stay in cache."""
+        if not self.has_coordinates or len(cells) < 2**12:
+            return cells
+        bits = len(cells).bit_length() - 5
+        places = geometry.z_order(np.nan_to_num(self.points).clip(*self.bounds), bits)
+        keys = places.take(self._corner_points[cells, 0])
+        return counting_sort(cells.astype(index_type(len(self.cells)))[:, None], keys, 2**bits)[0][
+            :, 0
+        ]
 
     @cached_property
     def _index(self) -> SpatialIndex:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from dec.arrays import Array, faces_within, frozen
+from dec.arrays import Array, faces_within, frozen, subsets_less_one
 from dec.forms.elements import bubbles
 from dec.forms.elements.polynomials import Polynomials, complete_basis, trimmed_basis
 from dec.forms.exterior import wedge_table
@@ -91,10 +91,28 @@ class Element:
         return _closures(self, m)
 
     @property
+    def faces(self) -> Array:
+        """For each basis form, a number that tells its face from all others."""
+        n = self.n
+        parts = [
+            np.repeat(dim + (n + 1) * np.arange(comb(n + 1, dim + 1)), each)
+            for _, dim, each in self.blocks
+        ]
+        return np.concatenate(parts)
+
+    @property
     def is_interior(self) -> Array:
         """Which basis forms belong to the simplex itself, and not to one of its faces."""
-        counts = [comb(self.n + 1, block.dim + 1) * block.each for block in self.blocks]
-        return np.repeat([block.dim == self.n for block in self.blocks], counts)
+        return np.asarray(self.faces == self.n)
+
+    def d(self, above: "Element") -> Array:
+        """The matrix of d from this basis to that of the next element."""
+        n, k = self.n, self.k
+        sides, matrix = subsets_less_one(n + 1, k + 2), np.zeros((above.size, self.size))
+        np.put_along_axis(matrix[: len(sides)], sides, (-1) ** np.arange(k + 2), axis=1)
+        count = sum(comb(n + 1, m + 1) * each for kind, m, each in above.blocks if kind == "exact")
+        matrix[len(sides) : len(sides) + count, self.size - count :] = np.eye(count)
+        return matrix
 
 
 @cache
