@@ -14,7 +14,7 @@ from dec.algebra.reduction import Reduction
 from dec.arrays import Array, Sparse
 from dec.errors import DataError, require_choice
 from dec.forms import inclusions, metrics, operators, traces
-from dec.forms.assembly import load_vector
+from dec.forms.assembly import load_vector, stiffness_matrix
 from dec.forms.basis import Basis, complex_of, require_room
 from dec.forms.elements.element import Element
 from dec.forms.elements.sequences import sequence
@@ -136,7 +136,11 @@ class DeRham(CochainComplex):
         d = self.d(self.basis(k).k)
         if k == self.dim:
             return sparse.csr_array((self.size(k), self.size(k)))
-        return sparse.csr_array(d.T.tocsr() @ (self.mass(k + 1, weight) @ d))
+        if self.metric != "galerkin":
+            return sparse.csr_array(d.T.tocsr() @ (self.mass(k + 1, weight) @ d))
+        above = self.basis(k + 1)
+        material = as_material(self.mesh, 1 if weight is None else weight, above.proxy.size)
+        return stiffness_matrix(self.basis(k), above, material, self.pair.mask(k))
 
     def star(self, k: int, dual: str | None = None) -> Sparse:
         """The diagonal Hodge star: the volume of each k-simplex's dual cell over its own.
