@@ -36,13 +36,18 @@ def index_type(largest: int) -> type[np.signedinteger[Any]]:
     return np.int32 if largest < 2**31 else np.int64
 
 
+def unsigned(indices: Array) -> Array:
+    """A view for compiled loops, which then do not test each index for counting from the end."""
+    return indices.view(np.uint32) if indices.dtype == np.int32 else indices
+
+
 def table_matrix(table: Array, entries: Array | float, width: int) -> Sparse:
     """The matrix whose row i has `entries` in the columns `table[i]`."""
     count, length = table.shape
     index = index_type(max(table.size, width))
     data = np.asarray(entries)
-    if data.ndim == 1 and len(data) == length:  # tiling is the faster copy of a short row
-        data = np.tile(data, count)
+    if data.ndim == 1 and len(data) == length:  # NumPy is slow to copy a short row
+        data = np.tile(np.tile(data, 64), -(-count // 64))[: table.size]
     else:
         data = np.broadcast_to(data, table.shape).flatten()
     starts = np.arange(0, table.size + 1, length, index) if length else np.zeros(count + 1, index)
@@ -51,8 +56,9 @@ def table_matrix(table: Array, entries: Array | float, width: int) -> Sparse:
 
 def rows_of(table: Array, which: Array | slice) -> Array:
     """table[which]. For a list of rows, `take` is several times faster than indexing."""
-    is_list = isinstance(which, np.ndarray) and which.dtype.kind == "i"
-    return table.take(which, axis=0) if is_list else table[which]  # type: ignore[arg-type]
+    if isinstance(which, np.ndarray) and which.dtype.kind == "i":
+        return table.take(which, axis=0)
+    return table[which]
 
 
 def mask_of(indices: Array, size: int) -> Array:

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from dec.arrays import Array, Sparse, blocks, index_type
+from dec.arrays import Array, Sparse, blocks, index_type, rows_of, unsigned
 from dec.compiled import compiled
 
 _BUCKET = 2**14
@@ -24,7 +24,7 @@ def counting_sort(table: Array, keys: Array, size: int) -> tuple[Array, Array, A
     index = np.promote_types(table.dtype, index_type(max(len(table), size)))
     table, keys = (np.require(array, index, "CW") for array in (table, keys))
     starts, result, places = np.zeros(size + 2, index), np.empty_like(table), np.empty_like(keys)
-    _deal(table, keys, starts, result, places)
+    _deal(*map(unsigned, (table, keys, starts, result, places)))
     return result, starts[:-1], places
 
 
@@ -37,49 +37,58 @@ def ranked_rows(table: Array, size: int) -> tuple[Array, Array]:
     table, starts, places = counting_sort(table, table[:, 0] >> shift, (size >> shift) + 1)
     marks, ranks, done = np.full(size, -1, table.dtype), np.empty_like(places), 0
     for start, stop in pairwise(starts):
-        bucket = table[start:stop]
-        rows, bounds, moved = counting_sort(bucket, bucket[:, 0] & (2**shift - 1), 2**shift)
-        seconds = rows[:, 1].copy()
-        examples = np.empty(len(_distinct(bounds, seconds, marks, done)[0]), np.intp)
-        examples[seconds - done] = np.arange(len(rows))
-        ranks[start:stop] = seconds.take(moved)
-        table[done : (done := done + len(examples))] = rows.take(examples, axis=0)
+        rows = table[start:stop]
+        firsts = rows[:, 0] & (2**shift - 1)
+        seconds, bounds, moved = counting_sort(rows[:, 1:2], firsts, 2**shift)
+        found, begins = _distinct(bounds, seconds[:, 0], marks, done)
+        ranks[start:stop] = local = begins.take(firsts) + seconds.take(moved)
+        examples = np.empty(len(found), np.intp)
+        examples[local - done] = np.arange(len(rows))
+        table[done : (done := done + len(found))] = rows.take(examples, axis=0)
     for block in blocks(len(places), 4):
         places[block] = ranks.take(places[block])
     return table[:done], places
 
 
-def pattern(rows: Array, columns: Array, shape: tuple[int, int]) -> Sparse:
+def pattern(rows: Array, columns: Array, shape: tuple[int, int]) -> tuple[Sparse, Array]:
     """The boolean matrix that is true in `rows[i]` × `columns[i]` for each i, in canonical form.
 
-    The number just past the last row or column stands for none.
+    Also gives, at (i, a, b), how far along its row that entry lies. The number just past the last
+    row or column stands for none, and such a column lies past the end of its row.
     """
     (height, width), length = shape, columns.shape[1]
     index = index_type(max(rows.size * length, height, width) + 1)
     holders = np.arange(len(rows), dtype=index).repeat(rows.shape[1])[:, None]
-    holders, starts, _ = counting_sort(holders, rows.ravel(), height + 1)
+    holders, starts, places = counting_sort(holders, rows.ravel(), height + 1)
+    longest = int(np.diff(starts[:-1]).max(initial=0)) * length
+    offsets = np.zeros((rows.size, length), np.min_scalar_type(longest))
     marks, done = np.full(width + 1, -1, index), 0
     marks[width] = np.iinfo(index).max
-    indices, ends = np.empty(int(starts[height]) * length, index), np.zeros(height + 1, index)
-    for block in blocks(height, 4 * len(indices) // max(height, 1)):
+    indices, begins = [np.zeros(0, index)], np.zeros(height + 1, index)
+    for block in blocks(height, 4 * offsets.size // max(height, 1)):
         bounds = starts[block.start : block.stop + 1]
-        values = columns.take(holders[bounds[0] : bounds[-1], 0], axis=0).astype(index, copy=False)
-        found, ends[1:][block] = _distinct(
+        held = slice(bounds[0], bounds[-1])
+        values = columns.take(holders[held, 0], axis=0).astype(index, copy=False)
+        found, begins[block.start : block.stop + 1] = _distinct(
             (bounds - bounds[0]) * length, values.ravel(), marks, done
         )
-        indices[done : (done := done + len(found))] = found
-    indices.resize(done, refcheck=False)
-    return sparse.csr_array((np.ones(done, bool), indices, ends), shape)
+        offsets[held] = np.minimum(values, longest, out=values)
+        indices.append(found.copy())
+        done += len(found)
+    del holders
+    offsets = rows_of(offsets, places).reshape(*rows.shape, length)
+    return sparse.csr_array((np.ones(done, bool), np.concatenate(indices), begins), shape), offsets
 
 
 def _distinct(starts: Array, values: Array, marks: Array, done: int) -> tuple[Array, Array]:
-    """The distinct values of each group in turn, ascending, and the place where each group ends.
+    """The distinct values of each group in turn, ascending, and where each group starts there.
 
-    Places count from `done`. Each of the `values` is replaced by its place, and `marks` keeps the
-    latest place of every number.
+    Places count from `done`, and `marks` keeps the latest place of every number. Each of the
+    `values` is replaced by its rank within its group.
     """
-    found, ends = np.empty_like(values), np.empty_like(starts[1:])
-    return found[: _sort_groups(starts, values, marks, done, found, ends)], ends
+    found, begins = np.empty_like(values), np.full_like(starts, done)
+    _sort_groups(unsigned(starts), unsigned(values), marks, unsigned(found), begins)
+    return found[: begins[-1] - done], begins
 
 
 @compiled
@@ -96,29 +105,26 @@ def _deal(table: Array, keys: Array, starts: Array, result: Array, places: Array
 
 
 @compiled
-def _sort_groups(
-    starts: Array, values: Array, marks: Array, done: int, found: Array, ends: Array
-) -> int:
-    end = 0
-    for group in range(len(ends)):
-        begin = end
+def _sort_groups(starts: Array, values: Array, marks: Array, found: Array, begins: Array) -> None:
+    for group in range(len(starts) - 1):
+        begin, count = begins[group], 0
+        own = found[begin - begins[0] :]
         for i in range(starts[group], starts[group + 1]):
-            found[end] = value = values[i]
+            own[count] = value = values[i]
             mark = marks[value]
-            marks[value] = max(mark, done + begin)
-            end += mark < done + begin
-        gap = end - begin
+            marks[value] = max(mark, begin)
+            count += mark < begin
+        gap = count
         while gap > 1:  # Shell's sort, which for a short list is plain insertion
             gap = gap // 5 | 1 if gap > 40 else 1
-            for i in range(begin + gap, end):
-                value, j = found[i], i
-                while j - gap >= begin and found[j - gap] > value:
-                    found[j] = found[j - gap]
+            for i in range(gap, count):
+                value, j = own[i], i
+                while j >= gap and own[np.uintp(j - gap)] > value:
+                    own[np.uintp(j)] = own[np.uintp(j - gap)]
                     j -= gap
-                found[j] = value
-        for i in range(begin, end):
-            marks[found[i]] = done + i
+                own[np.uintp(j)] = value
+        for i in range(count):
+            marks[own[i]] = begin + i
         for i in range(starts[group], starts[group + 1]):
-            values[i] = marks[values[i]]
-        ends[group] = done + end
-    return end
+            values[i] = marks[values[i]] - begin
+        begins[group + 1] = begin + count

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from dec.algebra.integers import SAFE, largest, row_bound
 from dec.algebra.smith import Vector
-from dec.arrays import Array, Sparse, blocks, frozen, frozen_matrix
+from dec.arrays import Array, Sparse, blocks, frozen, frozen_matrix, unsigned
 from dec.compiled import compiled
 from dec.errors import DataError
 
@@ -54,7 +54,11 @@ class Elimination:
         self.rows: Array = frozen(rows[is_used])
         self.columns: Array = frozen(columns[is_used])
         self.free: Array = frozen(columns[~is_used])
-        self._pivots = pivots[is_used]
+        self._pivots = frozen(pivots[is_used])
+        self._trees: dict[int, Array] = {}
+        if not np.size(known) and _is_graph(matrix):  # each tree is grown to its end in turn
+            trees = np.split(columns, np.flatnonzero(~is_used))[1:]
+            self._trees = dict(zip(self.free.tolist(), trees, strict=True))
 
     def sweep(self, f: ArrayLike, free: ArrayLike = 0.0) -> Array:
         """The real x that meets every row used, takes the `free` values, and is 0 where known."""
@@ -70,19 +74,32 @@ class Elimination:
 
         The arithmetic is exact, and the cost is that of the entries that are not zero.
         """
+        if self._trees and all(
+            [*seed.values()] == [1] and {*seed} <= self._trees.keys() for seed in seeds
+        ):
+            trees = (self._trees[root] for (root,) in seeds)
+            return [Entries(t, np.ones_like(t)) for t in trees], [_NOTHING] * len(seeds)
         return _extend(self._AT, self._A, self.rows, self.columns, self._pivots, seeds)
 
     def extend_transposed(
         self, seeds: Sequence[Vector], f: Entries = _NOTHING
     ) -> tuple[list[Entries], list[Entries]]:
         """Extend each seed on unused rows to y with Aᵀy = f on `columns`. Also give Aᵀy - f."""
-        backwards = (steps[::-1].copy() for steps in (self.columns, self.rows, self._pivots))
-        equations, unknowns, pivots = backwards
-        return _extend(self._A, self._AT, frozen(equations), frozen(unknowns), pivots, seeds, f)
+        equations, unknowns, pivots = (
+            frozen(steps[::-1].copy()) for steps in (self.columns, self.rows, self._pivots)
+        )
+        return _extend(self._A, self._AT, equations, unknowns, pivots, seeds, f)
 
 
 def _arrays(matrix: Sparse) -> tuple[Array, Array, Array]:
     return matrix.indptr, matrix.indices, matrix.data
+
+
+def _is_graph(A: Sparse) -> bool:
+    """Whether each row is an edge: the difference of two columns."""
+    if A.nnz != 2 * A.shape[0] or (np.diff(A.indptr) != 2).any():
+        return False
+    return bool(((abs(A.data[::2]) == 1) & (A.data[::2] == -A.data[1::2])).all())
 
 
 def _order(A: Sparse, AT: Sparse, known: Array) -> tuple[Array, Array, Array]:
@@ -98,9 +115,10 @@ def _order(A: Sparse, AT: Sparse, known: Array) -> tuple[Array, Array, Array]:
         queues[q, : len(rows)], cursors[2 + q] = rows, len(rows)
     total = np.count_nonzero(~known)
     steps = np.empty(total, np.int64), np.empty(total, np.int64), np.zeros(total, np.int8)
-    state = known, unknowns, queues, cursors, np.empty((4, _BATCH), np.int64)
+    graph = [unsigned(array) for M in (A, AT) for array in (M.indptr, M.indices)]
+    state = known, unknowns, unsigned(queues), cursors, np.empty((4, _BATCH), np.int64)
     for block in blocks(total):  # Python gets a turn in between, and so hears Ctrl-C
-        _advance(*_arrays(A), AT.indptr, AT.indices, *state, *steps, block.stop)
+        _advance(*graph, A.data, *state, *steps, block.stop)
     return steps
 
 
@@ -108,9 +126,9 @@ def _order(A: Sparse, AT: Sparse, known: Array) -> tuple[Array, Array, Array]:
 def _advance(
     starts: Array,
     columns: Array,
-    entries: Array,
     column_starts: Array,
     rows: Array,
+    entries: Array,
     known: Array,
     unknowns: Array,
     queues: Array,
@@ -213,6 +231,8 @@ def _extend(
     f: Entries = _NOTHING,
 ) -> tuple[list[Entries], list[Entries]]:
     """Run `_spread` on each seed: in 64 bits, and again without bounds where those are too few."""
+    if not seeds:
+        return [], []
     starts, targets, entries = _arrays(by_unknown)
     step_of = np.full(by_equation.shape[0], -1)
     step_of[equations] = np.arange(len(equations))

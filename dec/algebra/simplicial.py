@@ -80,7 +80,9 @@ class SimplicialComplex(CochainComplex):
         """The vertex numbers of all k-simplices, or of some: one ascending row for each."""
         if not 0 <= k <= self.dim:
             return np.zeros((0, max(k + 1, 0)), np.int64)
-        return frozen(self._labels.take(self.vertices(k, which)))
+        vertices = self.vertices(k, which)
+        has_gaps = self._labels[-1:].sum() >= len(self._labels)
+        return frozen(self._labels.take(vertices) if has_gaps else vertices)
 
     def vertices(self, k: int, which: Array | slice = slice(None)) -> Array:
         """As `simplices`, but with each vertex given by its place among the 0-cells."""

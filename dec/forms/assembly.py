@@ -4,17 +4,23 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from math import factorial
+from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dec.arrays import BLOCK, Array, Sparse, blocks, frozen, index_type, mask_of, products
-from dec.compiled import compiled
+from dec.arrays import BLOCK, Array, Sparse, blocks, frozen, products
 from dec.forms.basis import Basis
 from dec.forms.elements.element import Element
 from dec.forms.exterior import wedge_table
 from dec.forms.fields import Field
+from dec.forms.layout import Layout
 from dec.forms.quadrature import rule
-from dec.sorting import pattern
+
+_Plan: TypeAlias = tuple[list[Array], Layout]
+
+_LAST: WeakKeyDictionary[Basis, tuple[list[Array], _Plan]] = WeakKeyDictionary()
+"""At most one layout, for it takes half the memory of its matrix. It goes with its basis."""
 
 
 def mass_matrix(basis: Basis, material: Field, essential: Array) -> Sparse:
@@ -39,8 +45,12 @@ def _gram_matrix(basis: Basis, L: Array, image: Basis, material: Field, essentia
     mesh, element, proxy = basis.mesh, image.element, image.proxy
     used = np.flatnonzero(L.any(axis=0))
     L = L[:, used]
-    reference = L.T @ _products(element, element) @ L
-    pieces = [replace(p, members=mesh.in_local_order(p.members)) for p in material.pieces]
+    reference = (L.T @ _products(element, element) @ L).reshape(-1, len(used) ** 2)
+    # Between Whitney's forms, the mass and the stiffness matrix have one layout.
+    is_shared = 0 < basis.k < mesh.dim and basis.element.below == 1
+    members = [piece.members for piece in material.pieces]
+    members, layout = (_shared_layout if is_shared else _layout)(basis, used, essential, members)
+    pieces = [replace(p, members=m) for p, m in zip(material.pieces, members, strict=True)]
     # A block is a small share of the mesh, and so takes less memory than the matrix.
     share = BLOCK // max(256, len(mesh.cells) // 32)
 
@@ -57,19 +67,35 @@ def _gram_matrix(basis: Basis, L: Array, image: Basis, material: Field, essentia
                     metric = F.mT[:, None] @ values @ F[:, None]
                 metric = metric * samples.measures[:, None, None, None]
                 if piece.degree == 0:
-                    for block in blocks(len(metric), 4 * len(used) ** 2):
-                        yield np.tensordot(metric[block, 0], reference, 2)
+                    flat = metric.reshape(len(metric), -1)
+                    for block in blocks(len(flat), 4 * len(used) ** 2):
+                        yield (flat[block] @ reference).reshape(-1, len(used), len(used))
                 else:
                     w = element.basis(samples.barycentric).mT @ L
                     yield np.tensordot(metric @ w, weights[:, None, None] * w, ((1, 2), (0, 1)))
 
-    cells = np.concatenate([np.zeros(0, np.intp), *(piece.members for piece in pieces)])
-    table, size = basis.of_cells.take(cells, axis=0), int(np.count_nonzero(~essential))
+    return layout.sum(cell_matrices(), keep=is_shared)
+
+
+def _layout(basis: Basis, used: Array, essential: Array, members: list[Array]) -> _Plan:
+    """The layout of some of each cell's forms, and the lists of cells in the order it wants."""
+    members = [basis.mesh.in_local_order(cells) for cells in members]
+    table = basis.of_cells.take(np.concatenate([np.zeros(0, np.int32), *members]), axis=0)
+    size = int(np.count_nonzero(~essential))
     if len(used) < table.shape[1]:
         table = table.take(used, axis=1)
     if size < basis.size:
         table = np.where(essential, size, np.cumsum(~essential) - 1).astype(table.dtype)[table]
-    return _assemble(table, table, (size, size), basis.element.faces[used], cell_matrices())
+    return members, Layout(table, table, (size, size), basis.element.faces[used])
+
+
+def _shared_layout(basis: Basis, used: Array, essential: Array, members: list[Array]) -> _Plan:
+    """The same, or the last one again if it was for the same forms and cells."""
+    key, last = [used, essential, *members], _LAST.get(basis)
+    if not last or len(key) != len(last[0]) or not all(map(np.array_equal, key, last[0])):
+        _LAST.clear()
+        last = _LAST[basis] = key, _layout(basis, used, essential, members)
+    return last[1]
 
 
 def wedge_matrix(a: Basis, b: Basis) -> Sparse:
@@ -81,7 +107,7 @@ def wedge_matrix(a: Basis, b: Basis) -> Sparse:
         mesh.orientation[block, None, None] * reference
         for block in blocks(len(mesh.cells), reference.size)
     )
-    return _assemble(a.of_cells, b.of_cells, (a.size, b.size), a.element.faces, matrices)
+    return Layout(a.of_cells, b.of_cells, (a.size, b.size), a.element.faces).sum(matrices)
 
 
 def load_vector(basis: Basis, field: Field) -> Array:
@@ -105,79 +131,3 @@ def _products(first: Element, second: Element) -> Array:
     points, weights = rule(first.n, first.degree + second.degree)
     a, b = weights[:, None, None] * first.basis(points), second.basis(points)
     return frozen(np.ascontiguousarray(np.tensordot(a, b, (0, 0)).transpose(1, 3, 0, 2)))
-
-
-def _assemble(
-    rows: Array, columns: Array, shape: tuple[int, int], faces: Array, matrices: Iterable[Array]
-) -> Sparse:
-    """The sum of the cells' matrices, which come in blocks, in the order of the two tables.
-
-    A row or column whose number is just past the end is left out. `faces` has the face of each of
-    a cell's rows.
-    """
-    matrix, by_face = _pattern(rows, columns, shape, faces), np.argsort(faces, kind="stable")
-    matrix.data = np.zeros(matrix.nnz)
-    starts = np.append(matrix.indptr, matrix.indptr[-1:])
-    slots, done = np.zeros(shape[1] + 1, np.min_scalar_type(max(columns.shape[1], 256))), 0
-    plan = by_face, faces, slots, np.zeros(columns.shape[1] + 1, np.intp)
-    for entries in matrices:
-        block = slice(done, done := done + len(entries))
-        spans = starts.take(rows[block]), starts[1:].take(rows[block])
-        cells = columns[block].astype(np.intp), np.ascontiguousarray(entries)
-        _add(matrix.indices, matrix.data, *spans, *cells, *plan)
-    return matrix
-
-
-def _pattern(rows: Array, columns: Array, shape: tuple[int, int], faces: Array) -> Sparse:
-    """The rows of one face have one pattern. It is found once, in the order of the cells."""
-    _, leaders, face = np.unique(faces, return_index=True, return_inverse=True)
-    index = index_type(rows.size + 1)
-    count = len(rows) * len(leaders)
-    # A face is known by the last place where a cell lists it.
-    places = np.arange(count, dtype=index).reshape(len(rows), len(leaders))
-    last = np.full(shape[0] + 1, count, index)
-    for block in blocks(len(rows), len(faces)):
-        last[rows[block]] = places[block].take(face, axis=1)
-    last[-1] = count
-    numbers = np.cumsum(mask_of(last, count + 1), dtype=index) - 1
-    numbers = numbers.take(last)
-    height = int(numbers[-1]) + 1  # the last of these rows is empty
-    numbers[-1] = height
-    return pattern(numbers.take(rows.take(leaders, axis=1)), columns, (height, shape[1]))[
-        numbers[:-1]
-    ]
-
-
-@compiled
-def _add(
-    indices: Array,
-    data: Array,
-    starts: Array,
-    stops: Array,
-    columns: Array,
-    entries: Array,
-    by_face: Array,
-    faces: Array,
-    slots: Array,
-    offsets: Array,
-) -> None:
-    """Row a of a cell runs from `starts[cell, a]` to `stops[cell, a]` in the matrix.
-
-    `slots` marks the cell's columns from 1 on, and all others with 0. One pass along a row then
-    finds their offsets, with no branch for the processor to guess.
-    """
-    for cell in range(len(columns)):
-        for b in range(columns.shape[1]):
-            slots[columns[cell, b]] = b + 1
-        face = -1
-        for a in by_face:
-            start, stop = starts[cell, a], stops[cell, a]
-            if faces[a] != face:
-                face = faces[a]
-                for i in range(np.uintp(start), np.uintp(stop)):
-                    offsets[slots[np.uintp(indices[i])]] = np.intp(i) - start
-            for b in range(columns.shape[1] if start < stop else 0):
-                if columns[cell, b] < len(slots) - 1:
-                    data[np.uintp(start + offsets[b + 1])] += entries[cell, a, b]
-        for b in range(columns.shape[1]):
-            slots[columns[cell, b]] = 0

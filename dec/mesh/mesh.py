@@ -101,8 +101,6 @@ class Mesh:
         All geometry is read through this table, cell by cell. The complex is then free to identify
         vertices that lie at different points, as a periodic mesh does.
         """
-        if not self.is_periodic and self.complex.size(self.dim) == len(self.cells):
-            return self.complex.simplices(self.dim)
         order = np.argsort(self.vertex_numbers[self.cells], axis=1)
         return np.take_along_axis(self.cells, order, axis=1)
 
@@ -188,7 +186,7 @@ class Mesh:
 
     def point_numbers(self, k: int, which: Array | slice = slice(None)) -> Array:
         """The rows of `points` at those corners. A simplex on a seam is seen from one side."""
-        if k < self.dim and not self.is_periodic:
+        if not self.is_periodic and self.complex.size(self.dim) == len(self.cells):
             return self.complex.simplices(k, which)
         return self._of_faces(self._corner_points, k, which)
 
@@ -333,7 +331,7 @@ class Mesh:
             return cells
         bits = len(cells).bit_length() - 5
         places = geometry.z_order(np.nan_to_num(self.points).clip(*self.bounds), bits)
-        keys = places.take(self._corner_points[cells, 0])
+        keys = places.take(self.cells[cells, 0])
         return counting_sort(cells.astype(index_type(len(self.cells)))[:, None], keys, 2**bits)[0][
             :, 0
         ]

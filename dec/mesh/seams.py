@@ -97,7 +97,7 @@ def _within_reach(outside: _Outsides, pairs: list[tuple[Array, Array]], radii: f
     reach = radii * geometry.norms(corners - centres[:, None]).max(axis=1)
     near = np.zeros(len(centres), bool)
     for ours, theirs in pairs:
-        tree = KDTree(beyond[theirs], balanced_tree=False)
+        tree = KDTree(beyond[theirs], 32, compact_nodes=False, balanced_tree=False)
         near[ours] |= tree.query(centres[ours], distance_upper_bound=reach.max())[0] <= reach[ours]
     return near
 
@@ -134,7 +134,7 @@ def _straddling(mesh: "Mesh", probes: Array) -> Array:
         # Marks get the odd ranks and the gaps between them the even ones.
         marks = np.unique(marks)
         ranks = np.searchsorted(marks, x, "left") + np.searchsorted(marks, x, "right")
-        first, *rest = (ranks[corner] for corner in cells.T)
+        first, *rest = ranks.astype(np.min_scalar_type(2 * len(marks))).take(cells).T
         reaches = np.any([first & 1 == 1, *(first != other for other in rest)], axis=0)
-        kept, cells = kept[reaches], cells[reaches]
+        kept, cells = kept[reaches], cells.compress(reaches, axis=0)
     return mask_of(kept, len(mesh.cells))
