@@ -47,7 +47,7 @@ def ranked_rows(table: Array, size: int) -> tuple[Array, Array]:
         table[done : (done := done + len(found))] = rows.take(examples, axis=0)
     for block in blocks(len(places), 4):
         places[block] = ranks.take(places[block])
-    return table[:done], places
+    return table[:done].copy(), places
 
 
 def pattern(rows: Array, columns: Array, shape: tuple[int, int]) -> tuple[Sparse, Array]:

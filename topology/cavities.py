@@ -27,7 +27,7 @@ def cavity_walls(mesh: Mesh) -> list[Chain]:
 
 def _neighbours(mesh: Mesh) -> tuple[Array, Array]:
     """The pairs of boundary facets that meet in a ridge, with only the outside between them."""
-    sides = sparse.coo_array(mesh.complex.d(mesh.dim - 2)[mesh.boundary_facets])
+    sides = sparse.coo_array(mesh.complex.narrow_d(mesh.dim - 2)[mesh.boundary_facets])
     facet, ridge = sides.coords
     # A slot is a facet with one of its ridges. The boundary goes on in a slot of the other sign.
     signs = sides.data * mesh.outward[mesh.boundary_facets[facet]]

@@ -17,8 +17,8 @@ def with_small_coefficients(find: Callable[[int], Bases], k: int) -> Bases:
     """The bases that `find` gives, changed by boundaries and coboundaries only."""
     chains, cochains = find(k)
     return (
-        [_lessened(c, c.complex.d(k), k + 1, Chain.boundary) for c in chains],
-        [_lessened(w, w.complex.boundary(k), k - 1, Cochain.d) for w in cochains],
+        [_lessened(c, c.complex.narrow_d(k), k + 1, Chain.boundary) for c in chains],
+        [_lessened(w, w.complex.narrow_boundary(k), k - 1, Cochain.d) for w in cochains],
     )
 
 

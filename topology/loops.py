@@ -22,7 +22,7 @@ def short_boundary_loops(mesh: Mesh, cocycles: list[Cochain]) -> list[Chain]:
     # coordinates wins. Left to the numbering, that choice would change the order of the basis.
     places = (corners.mean(axis=1) - mesh.bounds[0]) / mesh.extent
     lengths = measures(corners) * (1 + 1e-6 * places @ np.pi ** -np.arange(places.shape[1]))
-    cover = Cover(K.d(0)[edges].indices.reshape(-1, 2), lengths, [MODULUS])
+    cover = Cover(K.narrow_d(0)[edges].indices.reshape(-1, 2), lengths, [MODULUS])
     Z = stack(cocycles, K.size(1))[:, edges]
     on_edge = Z.T.tocsr()
 

@@ -144,7 +144,7 @@ class Chain(_Combination):
 
     def boundary(self) -> "Chain":
         """The chain ∂c, of one degree less."""
-        return self._image(self.degree - 1, self.complex.d(self.degree - 1))
+        return self._image(self.degree - 1, self.complex.narrow_d(self.degree - 1))
 
 
 class Cochain(_Combination):
@@ -152,7 +152,7 @@ class Cochain(_Combination):
 
     def d(self) -> "Cochain":
         """The cochain dw, with dw(c) = w(∂c)."""
-        return self._image(self.degree + 1, self.complex.boundary(self.degree + 1))
+        return self._image(self.degree + 1, self.complex.narrow_boundary(self.degree + 1))
 
     def cup(self, other: "Cochain") -> "Cochain":
         """The cup product, with d(a ∪ b) = da ∪ b + (-1)^p a ∪ db for a of degree p."""

@@ -1,6 +1,6 @@
 """Cochain complexes given by their matrices."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dec.algebra.integers import is_integral, product_support
+from dec.algebra.integers import is_integral, narrowed, product_support, widened
 from dec.algebra.reduction import Reduction
 from dec.arrays import Array, Sparse, frozen, frozen_matrix, mask_of
 from dec.errors import DataError
@@ -40,7 +40,11 @@ class CochainComplex:
         """Set up from matrices that are known to form a complex."""
         self._sizes = tuple(int(size) for size in sizes)
         self._d = dict(enumerate(map(frozen_matrix, matrices)))
-        self._boundary: dict[int, Sparse] = {}
+        self._derived: dict[tuple[str, int], Sparse] = {}
+
+    def _share(self, other: "CochainComplex") -> None:
+        """Set up as the same complex as another. What either derives, both have."""
+        self._sizes, self._d, self._derived = other._sizes, other._d, other._derived
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -63,20 +67,34 @@ class CochainComplex:
 
     def d(self, k: int) -> Sparse:
         """The coboundary C^k → C^(k+1); past either end, an empty matrix of the right shape."""
-        if k in self._d:
-            return self._d[k]
-        return frozen_matrix(sparse.csr_array((self.size(k + 1), self.size(k)), dtype=np.int64))
+        return self._kept("d", k, lambda: widened(self._given(k)))
 
     def boundary(self, k: int) -> Sparse:
         """The boundary C_k → C_(k-1), the transpose of d_(k-1)."""
-        if k not in self._boundary:
-            self._boundary[k] = frozen_matrix(self.d(k - 1).T.tocsr())
-        return self._boundary[k]
+        return self._kept("boundary", k, lambda: widened(self.narrow_boundary(k)))
+
+    def narrow_d(self, k: int) -> Sparse:
+        """`d(k)` in a quarter of the memory: its entries may be bytes, so products may wrap."""
+        return self._kept("narrow d", k, lambda: narrowed(self._given(k)))
+
+    def narrow_boundary(self, k: int) -> Sparse:
+        """The same for `boundary(k)`."""
+        return self._kept("narrow boundary", k, lambda: self.narrow_d(k - 1).T.tocsr())
+
+    def _given(self, k: int) -> Sparse:
+        if k in self._d:
+            return self._d[k]
+        return sparse.csr_array((self.size(k + 1), self.size(k)), dtype=np.int8)
+
+    def _kept(self, name: str, k: int, derive: Callable[[], Sparse]) -> Sparse:
+        if (name, k) not in self._derived:
+            self._derived[name, k] = frozen_matrix(derive())
+        return self._derived[name, k]
 
     @cached_property
     def boundary_facets(self) -> Array:
         """The numbers of the (dim - 1)-cells that belong to one top cell only."""
-        return frozen(np.flatnonzero(np.diff(self.boundary(self.dim).indptr) == 1))
+        return frozen(np.flatnonzero(np.diff(self.narrow_boundary(self.dim).indptr) == 1))
 
     def mask(self, k: int, cells: ArrayLike) -> Array:
         """Some k-cells, given by their numbers or as a mask, as a mask."""
@@ -98,7 +116,7 @@ class CochainComplex:
         """For each degree 0..dim, the mask of the faces of the given k-cells."""
         masks = {k: self.mask(k, cells)}
         for j in range(k - 1, -1, -1):
-            masks[j] = mask_of(self.d(j)[np.flatnonzero(masks[j + 1])].indices, self.size(j))
+            masks[j] = mask_of(self.narrow_d(j)[np.flatnonzero(masks[j + 1])].indices, self.size(j))
         return [masks.get(j, np.zeros(size, bool)) for j, size in enumerate(self.sizes)]
 
     def splittings(self, p: int, q: int, cells: Array) -> list[Splitting]:
@@ -117,12 +135,14 @@ class CochainComplex:
     def _reduction(self) -> Reduction:
         self.require_integers()
         degrees = range(self.dim + 1)
-        return Reduction([self.d(k) for k in degrees], [self.boundary(k + 1) for k in degrees])
+        return Reduction(
+            [self.narrow_d(k) for k in degrees], [self.narrow_boundary(k + 1) for k in degrees]
+        )
 
     def require_integers(self) -> None:
         """Refuse a complex whose matrices do not hold whole numbers."""
         for k in range(self.dim):
-            if self.d(k).dtype.kind != "i":
+            if self._d[k].dtype.kind != "i":
                 raise DataError(
                     f"d{k} has entries that are not whole numbers, and topology is computed in "
                     "integers. Scale the basis so that every d is an integer matrix. Its entries "
@@ -133,7 +153,7 @@ class CochainComplex:
         """Whether two complexes have the same matrices, so that their chains can be mixed."""
         return self is other or (
             self.sizes == other.sizes
-            and all(a is other.d(k) or not (a - other.d(k)).nnz for k, a in self._d.items())
+            and all(a is other._d[k] or not (a != other._d[k]).nnz for k, a in self._d.items())
         )
 
     def __repr__(self) -> str:

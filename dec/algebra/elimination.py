@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dec.algebra.integers import SAFE, largest, row_bound
+from dec.algebra.integers import SAFE, largest, narrowed, row_bound
 from dec.algebra.smith import Vector
 from dec.arrays import Array, Sparse, blocks, frozen, frozen_matrix, unsigned
 from dec.compiled import compiled
@@ -42,7 +42,7 @@ class Elimination:
         self, matrix: Sparse, known: ArrayLike = (), *, transpose: Sparse | None = None
     ) -> None:
         if transpose is None:
-            matrix = frozen_matrix(sparse.csr_array(matrix, copy=True))
+            matrix = narrowed(frozen_matrix(sparse.csr_array(matrix, copy=True)))
             transpose = frozen_matrix(matrix.T.tocsr())
         if matrix.dtype.kind != "i":
             raise DataError(f"elimination needs a matrix of integers, not of {matrix.dtype}.")

@@ -1,9 +1,11 @@
 """Integer arithmetic on arrays that never wraps: past 64 bits it moves to Python's integers."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
-from dec.arrays import Array, Sparse
+from dec.arrays import Array, Sparse, frozen_matrix
 from dec.errors import DataError
 
 SAFE = 2**62
@@ -37,6 +39,22 @@ def matrix_entries(values: Array) -> Array:
             "Work with the chains and cochains themselves, whose integers have no bound."
         )
     return values.astype(np.int64, copy=False)
+
+
+def narrowed(matrix: Sparse) -> Sparse:
+    """An integer matrix with entries of one byte, if they fit. It shares its indices."""
+    fits = matrix.dtype == np.int64 and largest(matrix.data) < 2**7
+    return _retyped(matrix, np.int8) if fits else matrix
+
+
+def widened(matrix: Sparse) -> Sparse:
+    """The reverse of `narrowed`: products of bytes would wrap."""
+    return _retyped(matrix, np.int64) if matrix.dtype == np.int8 else matrix
+
+
+def _retyped(matrix: Sparse, entry: type[np.integer[Any]]) -> Sparse:
+    arrays = matrix.data.astype(entry), matrix.indices, matrix.indptr
+    return frozen_matrix(sparse.csr_array(arrays, matrix.shape))
 
 
 def row_bound(matrix: Sparse) -> int:

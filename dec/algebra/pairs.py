@@ -32,7 +32,7 @@ class Subcomplex(CochainComplex):
             masks[k] = whole.mask(k, given)
         self.whole, self.cells = whole, tuple(frozen(np.flatnonzero(mask)) for mask in masks)
         for k in range(whole.dim):
-            rows, faces = whole.d(k)[self.cells[k + 1]].nonzero()
+            rows, faces = whole.narrow_d(k)[self.cells[k + 1]].nonzero()
             if (missing := np.flatnonzero(~masks[k][faces])).size:
                 raise DataError(
                     f"the cells are no subcomplex: the {k + 1}-cell "
@@ -89,4 +89,4 @@ class Pair:
 
 def _restricted(K: CochainComplex, cells: Sequence[Array]) -> tuple[list[int], list[Sparse]]:
     """The sizes and the matrices of K on the given cells of each degree."""
-    return list(map(len, cells)), [K.d(k)[cells[k + 1]][:, cells[k]] for k in range(K.dim)]
+    return list(map(len, cells)), [K.narrow_d(k)[cells[k + 1]][:, cells[k]] for k in range(K.dim)]

@@ -14,6 +14,7 @@ from dec.algebra.integers import largest
 from dec.arrays import (
     Array,
     Sparse,
+    blocks,
     frozen,
     index_type,
     mask_of,
@@ -44,20 +45,13 @@ class SimplicialComplex(CochainComplex):
         self._sides: list[Array] = []
         self._cell_faces = [groups[-1]]
         for k in range(1, n + 1):
-            tables = [
-                f.take(subsets_less_one(g.shape[1], k + 1)[:, ::-1], axis=1)
-                for f, g in zip(faces, groups, strict=True)
-            ]
-            rows = [table.reshape(-1, k + 1) for table in tables]
-            sides, numbers = ranked_rows(np.vstack(rows) if rows[1:] else rows[0], sizes[-1])
-            parts = np.split(numbers, np.cumsum([len(part) for part in rows[:-1]], dtype=int))
-            faces = [part.reshape(t.shape[:2]) for part, t in zip(parts, tables, strict=True)]
+            sides, faces = _next_faces(faces, groups, k, sizes[-1])
             sizes.append(len(sides))
             self._sides.append(sides)
             self._cell_faces.append(faces[-1])
         self._order_cells(sizes[-1])
         matrices = [
-            table_matrix(sides, (-1) ** np.arange(k + 1, -1, -1), sizes[k])
+            table_matrix(sides, (-1) ** np.arange(k + 1, -1, -1, np.int8), sizes[k])
             for k, sides in enumerate(self._sides)  # side j lacks vertex k + 1 - j
         ]
         self._adopt(sizes, matrices)
@@ -133,6 +127,22 @@ class SimplicialComplex(CochainComplex):
         """Alexander and Whitney's: the first p + 1 vertices of a simplex, and the last q + 1."""
         rows = self.simplices(p + q, cells)
         return [Splitting(1, self.index(rows[:, : p + 1]), self.index(rows[:, p:]))]
+
+
+def _next_faces(
+    below: list[Array], groups: list[Array], k: int, count: int
+) -> tuple[Array, list[Array]]:
+    """The sides of the k-simplices and the k-faces of each facet, from its (k - 1)-faces."""
+    local = [subsets_less_one(group.shape[1], k + 1)[:, ::-1] for group in groups]
+    ends = np.cumsum([len(faces) * len(sides) for faces, sides in zip(below, local, strict=True)])
+    rows = np.empty((ends[-1], k + 1), below[0].dtype)
+    for faces, sides, part in zip(below, local, np.split(rows, ends[:-1]), strict=True):
+        part = part.reshape(len(faces), sides.size)
+        for block in blocks(len(faces), 4 * sides.size):
+            part[block] = faces[block].T[sides.ravel()].T
+    distinct, numbers = ranked_rows(rows, count)
+    parts = zip(below, local, np.split(numbers, ends[:-1]), strict=True)
+    return distinct, [part.reshape(len(faces), len(sides)) for faces, sides, part in parts]
 
 
 def _by_size(facets: Any) -> list[Array]:

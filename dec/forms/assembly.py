@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dec.arrays import BLOCK, Array, Sparse, blocks, frozen, products
+from dec.arrays import BLOCK, Array, Sparse, blocks, frozen, products, rows_of
 from dec.forms.basis import Basis
 from dec.forms.elements.element import Element
 from dec.forms.exterior import wedge_table
@@ -118,10 +118,10 @@ def load_vector(basis: Basis, field: Field) -> Array:
             values = np.broadcast_to(
                 np.atleast_3d(piece.sample(samples)), (*samples.shape, proxy.size)
             )
-            moments = (weights * forms.monomials(samples.barycentric).T) @ values
-            terms = np.tensordot(moments @ proxy.frames(samples), forms.table, ((1, 2), (1, 2)))
-            numbers = basis.of_cells[samples.cells]
-            np.add.at(load, numbers.ravel(), (terms * samples.measures[:, None]).ravel())
+            moments = ((weights * forms.monomials(samples.barycentric).T) @ values.T).T
+            moments = products(moments, proxy.frames(samples) * samples.measures[:, None, None])
+            terms = np.tensordot(moments, forms.table, ((1, 2), (1, 2)))
+            np.add.at(load, rows_of(basis.of_cells, samples.cells).ravel(), terms.ravel())
     return load
 
 

@@ -49,7 +49,8 @@ class Field:
     @property
     def members(self) -> Array:
         """The simplices on which the field is given."""
-        return np.sort(np.concatenate([np.zeros(0, np.intp), *(p.members for p in self.pieces)]))
+        members = np.concatenate([np.zeros(0, np.intp), *(p.members for p in self.pieces)])
+        return np.sort(members, kind="stable")  # which merges the sorted runs
 
     @property
     def is_zero(self) -> bool:
@@ -189,7 +190,8 @@ def _written(
         points = samples.points if degree != 0 else np.zeros((1, 1, mesh.points.shape[1]))
         with np.errstate(all="ignore"):
             columns = [np.broadcast_to(part.evaluate(points), points.shape[:2]) for part in parts]
-        return np.stack(columns, axis=-1).reshape(points.shape[:2] + entries.shape)
+        values = np.array([column.T for column in columns]).T  # the cells' axis last in memory
+        return values.reshape(points.shape[:2] + entries.shape)
 
     return Piece(group, members, evaluate, degree, is_zero=is_zero)
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dec.arrays import Array, Sparse, mask_of, table_matrix
+from dec.arrays import Array, Sparse, mask_of, products, rows_of, table_matrix
 from dec.forms.basis import Basis
 from dec.forms.fields import Field, Piece
 from dec.forms.quadrature import rule_degree, sampled
@@ -41,7 +41,7 @@ def interpolant(basis: Basis, dim: int, piece: Piece) -> Part:
     if dim == mesh.dim:
         among = piece.members
         for m in dims:
-            masks[m] = mask_of(K.cell_faces(m)[among], K.size(m))
+            masks[m] = mask_of(rows_of(K.cell_faces(m), among), K.size(m))
     else:
         among, masks = mesh.holders(dim, piece.members)[0], K.closure(dim, piece.members)
 
@@ -71,7 +71,7 @@ def _fit(basis: Basis, piece: Piece, among: Array, m: int, faces: Array, values:
         monomials = weights * tests.monomials(samples.barycentric[:, samples.face]).T
         if sample.shape[1] == 1:
             monomials = monomials.sum(axis=1, keepdims=True)
-        moments = monomials @ sample @ basis.proxy.pullbacks(samples)
+        moments = products((monomials @ sample.T).T, basis.proxy.pullbacks(samples))
         numbers = basis.of_cells[samples.cells[:, None], basis.element.closures(m)[local[at[0]]]]
         found = np.tensordot(moments, tests.table, ((1, 2), (1, 2)))
         found -= values[numbers[:, ~own]] @ overlap

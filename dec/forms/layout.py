@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import sparse
 
-from dec.arrays import Array, Sparse, blocks, index_type, mask_of
+from dec.arrays import Array, Sparse, blocks, index_type, mask_of, unsigned
 from dec.compiled import compiled
 from dec.sorting import pattern
 
@@ -21,7 +21,7 @@ class Layout:
         _, leaders, self._face = np.unique(faces, return_index=True, return_inverse=True)
         # A face's pattern is found once. Faces go in the order of the cells, to stay in cache.
         numbers, count = _faces_in_order(rows, shape[0], self._face)
-        by_face = numbers[rows if len(leaders) == len(faces) else rows.take(leaders, axis=1)]
+        by_face = numbers[rows if (np.diff(faces) > 0).all() else rows.take(leaders, axis=1)]
         found, self._offsets = pattern(by_face, columns, (count, shape[1]))
         self._rows, self._pattern = rows, found[numbers[:-1]]
 
@@ -33,12 +33,11 @@ class Layout:
         given, done = self._pattern, 0
         arrays = (array.copy() if keep else array for array in (given.indices, given.indptr))
         matrix = sparse.csr_array((np.zeros(given.nnz), *arrays), given.shape)
-        starts = np.append(matrix.indptr, matrix.indptr[-1:])
+        starts, face = unsigned(np.append(matrix.indptr, matrix.indptr[-1:])), self._face
         for entries in matrices:
             block = slice(done, done := done + len(entries))
-            spans = (ends.take(self._rows[block]) for ends in (starts, starts[1:]))
-            offsets = self._offsets[block].astype(np.uint32)
-            _add(matrix.data, *spans, self._face, offsets, np.ascontiguousarray(entries))
+            places = unsigned(self._rows[block].copy()), self._offsets[block].astype(np.uint32)
+            _add(matrix.data, starts, face, *places, np.ascontiguousarray(entries))
         return matrix
 
 
@@ -61,12 +60,11 @@ def _faces_in_order(rows: Array, height: int, face: Array) -> tuple[Array, int]:
 
 @compiled
 def _add(
-    data: Array, starts: Array, stops: Array, face: Array, offsets: Array, entries: Array
+    data: Array, starts: Array, face: Array, rows: Array, offsets: Array, entries: Array
 ) -> None:
     for cell in range(entries.shape[0]):
         for a in range(entries.shape[1]):
-            start, stop = starts[cell, a], stops[cell, a]
+            start, stop, own = starts[rows[cell, a]], starts[rows[cell, a] + 1], face[a]
             for b in range(entries.shape[2]):
-                place = start + offsets[cell, face[a], b]
-                if place < stop:
-                    data[np.uintp(place)] += entries[cell, a, b]
+                if start + offsets[cell, own, b] < stop:
+                    data[start + offsets[cell, own, b]] += entries[cell, a, b]

@@ -87,7 +87,9 @@ class Samples:
     def points(self) -> Array:
         """The coordinates, (N, Q, space)."""
         self.mesh.require_coordinates("a field that is given as a function of points")
-        return np.asarray(self.barycentric @ self.corners)
+        if self.barycentric.ndim == 3:
+            return np.asarray(self.barycentric @ self.corners)
+        return np.asarray(self.barycentric @ np.ascontiguousarray(self.corners.T)).T
 
     def place(self, cell: int, point: int) -> str:
         """One of the samples, as messages print it."""

@@ -75,7 +75,7 @@ def _defect(mesh: "Mesh", kind: str) -> Defect | None:
 
 
 def _branches(mesh: "Mesh") -> Array:
-    return np.flatnonzero(np.diff(mesh.complex.boundary(mesh.dim).indptr) > 2)
+    return np.flatnonzero(np.diff(mesh.complex.narrow_boundary(mesh.dim).indptr) > 2)
 
 
 def _folds(mesh: "Mesh") -> Array:
@@ -100,7 +100,7 @@ def _split_stars(mesh: "Mesh") -> Array:
     # A node is a corner of a cell, and a slot a side of a cell: both are numbered (n + 1) cell + i.
     # Two cells on one facet join their corners there.
     slots = np.argsort(K.cell_faces(n - 1), axis=None, kind="stable")
-    starts = K.boundary(n).indptr
+    starts = K.narrow_boundary(n).indptr
     shared = starts[:-1][np.diff(starts) == 2]
     local = subsets(n + 1, n)
     a, b = (

@@ -201,14 +201,16 @@ class Mesh:
     ) -> tuple[Array, Array]:
         """For each k-simplex a cell that holds it, and its place among that cell's k-faces."""
         faces = self.complex.cell_faces(k)
-        slots = self._holders.get(k) if among is None else None
+        is_all = among is None or np.array_equal(among, np.arange(len(faces)))
+        slots = self._holders.get(k) if is_all else None
         if slots is None:
-            cells = np.arange(len(faces)) if among is None else among
-            slots = np.full(self.complex.size(k), -1)
-            slots[faces[cells]] = cells[:, None] * faces.shape[1] + np.arange(faces.shape[1])
-            if among is None:
+            cells, each = np.arange(len(faces)) if among is None else among, faces.shape[1]
+            slots = np.full(self.complex.size(k), -1, index_type(faces.size))
+            for part in (cells[block] for block in blocks(len(cells), 4 * each)):
+                slots[rows_of(faces, part)] = part[:, None] * each + np.arange(each)
+            if is_all:
                 self._holders[k] = slots
-        return np.divmod(slots[which], faces.shape[1])
+        return np.divmod(slots[which].astype(np.intp), faces.shape[1])
 
     def centres(self, k: int | None = None) -> Array:
         """The barycentres of the k-simplices; by default, of the cells."""
@@ -250,7 +252,7 @@ class Mesh:
     @cached_property
     def vertex_components(self) -> Array:
         """For each vertex, the number of its connected component."""
-        ends = self.complex.d(0).indices.reshape(-1, 2)
+        ends = self.complex.narrow_d(0).indices.reshape(-1, 2)
         return frozen(joined(ends[:, 0], ends[:, 1], self.complex.size(0)))
 
     @property
@@ -261,7 +263,7 @@ class Mesh:
     @cached_property
     def outward(self) -> Array:
         """For each facet, +1 if it is oriented as the boundary is, -1 if against it, 0 inside."""
-        return frozen(self.complex.boundary(self.dim) @ self.orientation)
+        return frozen(self.complex.narrow_boundary(self.dim) @ self.orientation)
 
     def facets(self, part: Facets) -> Array:
         """The numbers of the facets in the boundary (True), in named patches, or in none (None)."""

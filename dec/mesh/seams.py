@@ -66,7 +66,7 @@ class _Outsides(NamedTuple):
 
 
 def _outsides(mesh: "Mesh", facets: Array) -> _Outsides:
-    n, boundary = mesh.dim, mesh.complex.boundary(mesh.dim)
+    n, boundary = mesh.dim, mesh.complex.narrow_boundary(mesh.dim)
     cells = boundary.indices[boundary.indptr[facets]]
     side = (mesh.complex.cell_faces(n - 1)[cells] == facets[:, None]).argmax(axis=1)
     order = np.column_stack([subsets(n + 1, n), np.arange(n, -1, -1)])[side]
@@ -122,7 +122,7 @@ def _walls(mesh: "Mesh", facets: Array) -> Array:
     """For each boundary facet, the number of its connected part of the boundary."""
     if mesh.dim == 1:
         return np.arange(len(facets))
-    sides = mesh.complex.d(mesh.dim - 2)[facets].indices
+    sides = mesh.complex.narrow_d(mesh.dim - 2)[facets].indices
     ridges = np.unique(sides, return_inverse=True)[1].reshape(len(facets), -1)
     return np.asarray(joined(ridges[:, :-1], ridges[:, 1:], ridges.max() + 1)[ridges[:, 0]])
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from scipy import sparse
-from scipy.sparse.csgraph import shortest_path
+from scipy.sparse.csgraph import connected_components, shortest_path
 from sympy.matrices.normalforms import invariant_factors
 
 import dec
@@ -40,6 +40,53 @@ def test_the_tree_of_d0_is_breadth_first(domain):
         return shortest_path(abs(d.T @ d), unweighted=True, indices=0)
 
     assert (depths(K.d(0)[order.rows]) == depths(K.d(0))).all()
+
+
+def one_step_at_a_time(A, known):
+    """The rule of `Elimination`, with plain lists."""
+    left, steps = set(range(A.shape[1])) - set(known), []
+
+    def unknown(row):
+        return [j for j in np.flatnonzero(A[row]) if j in left]
+
+    queues = {n: [row for row in range(len(A)) if len(unknown(row)) == n] for n in (1, 2)}
+    while left:
+        row, column = -1, min(left)
+        if n := 1 if queues[1] else 2 if queues[2] else 0:
+            row = queues[n].pop(0)
+            if len(unknown(row)) != n or (n == 1 and abs(A[row, unknown(row)[0]]) != 1):
+                continue
+            column = unknown(row)[0]
+        steps.append((row if n == 1 else -1, column))
+        left.remove(column)
+        for row in np.flatnonzero(A[:, column]):
+            queues.get(len(unknown(row)), []).append(row)
+    return steps
+
+
+@given(st.sampled_from((1, 3, 512)), generators)
+def test_batches_keep_the_order_of_single_steps(batch, rng):
+    A = rng.choice([0, 1, -1, 2], (40, 25), p=[0.88, 0.05, 0.05, 0.02])
+    known = np.flatnonzero(rng.random(25) < 0.1)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("dec.algebra.elimination._BATCH", batch)
+        patch.setattr("dec.arrays.BLOCK", 4)
+        order = Elimination(sparse.csr_array(A), known)
+    steps = one_step_at_a_time(A, known)
+    assert list(zip(order.rows, order.columns, strict=True)) == [s for s in steps if s[0] >= 0]
+    assert order.free.tolist() == [column for row, column in steps if row < 0]
+
+
+@given(generators)
+def test_a_root_of_a_graph_extends_to_its_component(rng):
+    d = dec.SimplicialComplex([rng.permutation(20)[:2] for _ in range(12)]).d(0)
+    order, labels = Elimination(d), connected_components(d.T @ d)[1]
+    for factor in 1, 3:
+        extensions, images = order.extend([{root: factor} for root in order.free.tolist()])
+        assert not any(len(image.cells) for image in images)
+        for root, (cells, values) in zip(order.free, extensions, strict=True):
+            assert sorted(cells) == np.flatnonzero(labels == labels[root]).tolist()
+            assert (values == factor).all()
 
 
 def test_a_sweep_past_64_bits_goes_on_exactly():
