@@ -64,8 +64,7 @@ class DeRham(CochainComplex):
             self.pair = Pair(complex_of(self._bases), [b.on(self.pair.masks) for b in self._bases])
         self.setups: dict[Any, Any] = {}
         """What has been assembled or factored for this space, kept for the next use."""
-        relative = self.pair.relative
-        self._adopt(relative.sizes, [relative.d(k) for k in range(mesh.dim)])
+        self._share(self.pair.relative)
 
     @property
     def reduction(self) -> Reduction:
@@ -133,11 +132,10 @@ class DeRham(CochainComplex):
 
     def stiffness(self, k: int, weight: FieldLike = None) -> Sparse:
         """The matrix of ∫ weight da·db over the basis forms of degree k."""
-        d = self.d(self.basis(k).k)
-        if k == self.dim:
+        if self.basis(k).k == self.dim:
             return sparse.csr_array((self.size(k), self.size(k)))
         if self.metric != "galerkin":
-            return sparse.csr_array(d.T.tocsr() @ (self.mass(k + 1, weight) @ d))
+            return sparse.csr_array(self.boundary(k + 1) @ (self.mass(k + 1, weight) @ self.d(k)))
         above = self.basis(k + 1)
         material = as_material(self.mesh, 1 if weight is None else weight, above.proxy.size)
         return stiffness_matrix(self.basis(k), above, material, self.pair.mask(k))
