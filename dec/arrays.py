@@ -50,7 +50,7 @@ def table_matrix(table: Array, entries: Array | float, width: int) -> Sparse:
         data = np.tile(np.tile(data, 64), -(-count // 64))[: table.size]
     else:
         data = np.broadcast_to(data, table.shape).flatten()
-    starts = np.arange(0, table.size + 1, length, index) if length else np.zeros(count + 1, index)
+    starts = length * np.arange(count + 1, dtype=index)
     return sparse.csr_array((data, table.astype(index).ravel(), starts), shape=(count, width))
 
 

@@ -22,7 +22,7 @@ def counting_sort(table: Array, keys: Array, size: int) -> tuple[Array, Array, A
     Also gives where the rows of each key start, and the place that each row has moved to.
     """
     index = np.promote_types(table.dtype, index_type(max(len(table), size)))
-    table, keys = (np.require(array, index, "CW") for array in (table, keys))
+    table, keys = (np.require(array, index, ["C", "W"]) for array in (table, keys))
     starts, result, places = np.zeros(size + 2, index), np.empty_like(table), np.empty_like(keys)
     _deal(*map(unsigned, (table, keys, starts, result, places)))
     return result, starts[:-1], places

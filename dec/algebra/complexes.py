@@ -84,7 +84,8 @@ class CochainComplex:
     def _given(self, k: int) -> Sparse:
         if k in self._d:
             return self._d[k]
-        return sparse.csr_array((self.size(k + 1), self.size(k)), dtype=np.int8)
+        empty: Sparse = sparse.csr_array((self.size(k + 1), self.size(k)), dtype=np.int8)
+        return empty
 
     def _kept(self, name: str, k: int, derive: Callable[[], Sparse]) -> Sparse:
         if (name, k) not in self._derived:
@@ -153,7 +154,9 @@ class CochainComplex:
         """Whether two complexes have the same matrices, so that their chains can be mixed."""
         return self is other or (
             self.sizes == other.sizes
-            and all(a is other._d[k] or not (a != other._d[k]).nnz for k, a in self._d.items())
+            and all(
+                a is other._d[k] or not (self.d(k) - other.d(k)).nnz for k, a in self._d.items()
+            )
         )
 
     def __repr__(self) -> str:

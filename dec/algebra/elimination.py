@@ -113,9 +113,9 @@ def _order(A: Sparse, AT: Sparse, known: Array) -> tuple[Array, Array, Array]:
     for q in 0, 1:
         rows = np.flatnonzero(unknowns == q + 1)
         queues[q, : len(rows)], cursors[2 + q] = rows, len(rows)
-    total = np.count_nonzero(~known)
+    total = int(np.count_nonzero(~known))
     steps = np.empty(total, np.int64), np.empty(total, np.int64), np.zeros(total, np.int8)
-    graph = [unsigned(array) for M in (A, AT) for array in (M.indptr, M.indices)]
+    graph = unsigned(A.indptr), unsigned(A.indices), unsigned(AT.indptr), unsigned(AT.indices)
     state = known, unknowns, unsigned(queues), cursors, np.empty((4, _BATCH), np.int64)
     for block in blocks(total):  # Python gets a turn in between, and so hears Ctrl-C
         _advance(*graph, A.data, *state, *steps, block.stop)

@@ -51,7 +51,7 @@ class SimplicialComplex(CochainComplex):
             self._cell_faces.append(faces[-1])
         self._order_cells(sizes[-1])
         matrices = [
-            table_matrix(sides, (-1) ** np.arange(k + 1, -1, -1, np.int8), sizes[k])
+            table_matrix(sides, (-1) ** np.arange(k + 1, -1, -1, dtype=np.int8), sizes[k])
             for k, sides in enumerate(self._sides)  # side j lacks vertex k + 1 - j
         ]
         self._adopt(sizes, matrices)

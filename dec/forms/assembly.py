@@ -1,6 +1,6 @@
 """Matrices and load vectors, assembled in blocks of cells."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from math import factorial

@@ -23,6 +23,11 @@ class Layout:
         numbers, count = _faces_in_order(rows, shape[0], self._face)
         by_face = numbers[rows if (np.diff(faces) > 0).all() else rows.take(leaders, axis=1)]
         found, self._offsets = pattern(by_face, columns, (count, shape[1]))
+        # SciPy repeats rows in the index type that it finds, even if that wraps.
+        index = index_type(max(rows.size * columns.shape[1], *shape))
+        found.indices, found.indptr = (
+            a.astype(index, copy=False) for a in (found.indices, found.indptr)
+        )
         self._rows, self._pattern = rows, found[numbers[:-1]]
 
     def sum(self, matrices: Iterable[Array], keep: bool = False) -> Sparse:
@@ -31,8 +36,8 @@ class Layout:
         The result takes over the pattern's arrays, unless the layout is to `keep` them.
         """
         given, done = self._pattern, 0
-        arrays = (array.copy() if keep else array for array in (given.indices, given.indptr))
-        matrix = sparse.csr_array((np.zeros(given.nnz), *arrays), given.shape)
+        indices, indptr = (a.copy() if keep else a for a in (given.indices, given.indptr))
+        matrix: Sparse = sparse.csr_array((np.zeros(given.nnz), indices, indptr), given.shape)
         starts, face = unsigned(np.append(matrix.indptr, matrix.indptr[-1:])), self._face
         for entries in matrices:
             block = slice(done, done := done + len(entries))

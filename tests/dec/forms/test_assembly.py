@@ -16,13 +16,13 @@ from tests.strategies import generators, roughened, spaces
 @given(st.permutations(range(4)), st.integers(1, 4), generators)
 def test_a_layout_sums_as_a_dense_matrix_does(labels, count, rng):
     faces = np.array(labels) % count
-    # Face f has the rows 4f to 4f + 3, those of face 11 are left out, and so is column 9.
-    numbers = np.array([rng.permutation(12)[:count] for _ in range(20)])[:, faces]
-    rows = np.minimum(4 * numbers + np.array(labels) // count, 44).astype(np.int32)
+    # Face f has rows from 4f on. Those of face 0 are left out, and so is column 9.
+    numbers = (rng.integers(3, size=(20, count)) + 3 * np.arange(count))[:, faces]
+    rows = np.where(numbers, 4 * numbers + np.array(labels) // count, 48).astype(np.int32)
     columns, entries = rng.integers(10, size=(20, 3), dtype=np.int32), rng.normal(size=(20, 4, 3))
-    expected = np.zeros((45, 10))
+    expected = np.zeros((49, 10))
     np.add.at(expected, (rows[:, :, None], columns[:, None]), entries)
-    matrix = layout.Layout(rows, columns, (44, 9), faces).sum([entries[:7], entries[7:]])
+    matrix = layout.Layout(rows, columns, (48, 9), faces).sum([entries[:7], entries[7:]])
     assert matrix.has_canonical_format
     assert np.allclose(matrix.toarray(), expected[:-1, :-1])
 
