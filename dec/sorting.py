@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from dec.arrays import Array, Sparse, blocks, index_type, rows_of, unsigned
+from dec.arrays import Array, Sparse, blocks, index_type, unsigned
 from dec.compiled import compiled
 
 _BUCKET = 2**14
@@ -33,6 +33,7 @@ def ranked_rows(table: Array, size: int) -> tuple[Array, Array]:
 
     The entries are below `size`, and the first two of a row must determine the others.
     """
+    # Buckets of rows, by the high bits of their first entries, are few enough to fill in order.
     shift = (size * _BUCKET // max(len(table), _BUCKET)).bit_length()
     table, starts, places = counting_sort(table, table[:, 0] >> shift, (size >> shift) + 1)
     marks, ranks, done = np.full(size, -1, table.dtype), np.empty_like(places), 0
@@ -58,26 +59,26 @@ def pattern(rows: Array, columns: Array, shape: tuple[int, int]) -> tuple[Sparse
     """
     (height, width), length = shape, columns.shape[1]
     index = index_type(max(rows.size * length, height, width) + 1)
-    holders = np.arange(len(rows), dtype=index).repeat(rows.shape[1])[:, None]
-    holders, starts, places = counting_sort(holders, rows.ravel(), height + 1)
+    slots = np.arange(rows.size, dtype=index)[:, None]
+    slots, starts = counting_sort(slots, rows.ravel(), height + 1)[:2]
     longest = int(np.diff(starts[:-1]).max(initial=0)) * length
     offsets = np.zeros((rows.size, length), np.min_scalar_type(longest))
+    row = np.dtype((np.void, length * offsets.itemsize))  # rows move faster as single items
     marks, done = np.full(width + 1, -1, index), 0
     marks[width] = np.iinfo(index).max
     indices, begins = [np.zeros(0, index)], np.zeros(height + 1, index)
     for block in blocks(height, 4 * offsets.size // max(height, 1)):
         bounds = starts[block.start : block.stop + 1]
-        held = slice(bounds[0], bounds[-1])
-        values = columns.take(holders[held, 0], axis=0).astype(index, copy=False)
-        found, begins[block.start : block.stop + 1] = _distinct(
-            (bounds - bounds[0]) * length, values.ravel(), marks, done
-        )
-        offsets[held] = np.minimum(values, longest, out=values)
+        held = slots[bounds[0] : bounds[-1], 0]
+        values = columns.take(held // rows.shape[1], axis=0).astype(index, copy=False)
+        groups = (bounds - bounds[0]) * length
+        found, begins[block.start : block.stop + 1] = _distinct(groups, values.ravel(), marks, done)
+        ranks = np.minimum(values, longest, out=values).astype(offsets.dtype)
+        offsets.view(row).put(held, ranks.view(row))
         indices.append(found.copy())
         done += len(found)
-    del holders
-    offsets = rows_of(offsets, places).reshape(*rows.shape, length)
-    return sparse.csr_array((np.ones(done, bool), np.concatenate(indices), begins), shape), offsets
+    matrix = sparse.csr_array((np.ones(done, bool), np.concatenate(indices), begins), shape)
+    return matrix, offsets.reshape(*rows.shape, length)
 
 
 def _distinct(starts: Array, values: Array, marks: Array, done: int) -> tuple[Array, Array]:

@@ -84,8 +84,7 @@ class CochainComplex:
     def _given(self, k: int) -> Sparse:
         if k in self._d:
             return self._d[k]
-        empty: Sparse = sparse.csr_array((self.size(k + 1), self.size(k)), dtype=np.int8)
-        return empty
+        return frozen_matrix(sparse.csr_array((self.size(k + 1), self.size(k)), dtype=np.int8))
 
     def _kept(self, name: str, k: int, derive: Callable[[], Sparse]) -> Sparse:
         if (name, k) not in self._derived:

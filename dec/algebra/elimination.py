@@ -15,7 +15,8 @@ from scipy import sparse
 
 from dec.algebra.integers import SAFE, largest, narrowed, row_bound
 from dec.algebra.smith import Vector
-from dec.arrays import Array, Sparse, blocks, frozen, frozen_matrix, unsigned
+from dec.algebra.steps import steps_of
+from dec.arrays import Array, Sparse, frozen, frozen_matrix
 from dec.compiled import compiled
 from dec.errors import DataError
 
@@ -28,7 +29,6 @@ class Entries(NamedTuple):
 
 
 _NOTHING = Entries(np.zeros(0, np.int64), np.zeros(0, np.int64))
-_BATCH = 512
 
 
 class Elimination:
@@ -49,7 +49,7 @@ class Elimination:
         self._A, self._AT = matrix, transpose
         is_known = np.zeros(matrix.shape[1], bool)
         is_known[np.asarray(known) if np.size(known) else []] = True
-        rows, columns, pivots = _order(matrix, transpose, is_known)
+        rows, columns, pivots = steps_of(matrix, transpose, is_known)
         is_used = rows >= 0
         self.rows: Array = frozen(rows[is_used])
         self.columns: Array = frozen(columns[is_used])
@@ -74,9 +74,8 @@ class Elimination:
 
         The arithmetic is exact, and the cost is that of the entries that are not zero.
         """
-        if self._trees and all(
-            [*seed.values()] == [1] and {*seed} <= self._trees.keys() for seed in seeds
-        ):
+        are_roots = ([*seed.values()] == [1] and min(seed) in self._trees for seed in seeds)
+        if all(are_roots):  # on a graph, 1 at a root extends to 1 on its tree
             trees = (self._trees[root] for (root,) in seeds)
             return [Entries(t, np.ones_like(t)) for t in trees], [_NOTHING] * len(seeds)
         return _extend(self._AT, self._A, self.rows, self.columns, self._pivots, seeds)
@@ -100,106 +99,6 @@ def _is_graph(A: Sparse) -> bool:
     if A.nnz != 2 * A.shape[0] or (np.diff(A.indptr) != 2).any():
         return False
     return bool(((abs(A.data[::2]) == 1) & (A.data[::2] == -A.data[1::2])).all())
-
-
-def _order(A: Sparse, AT: Sparse, known: Array) -> tuple[Array, Array, Array]:
-    """The row, column and pivot of each step. The row is -1 where the column is declared free."""
-    count = np.min_scalar_type(largest(np.diff(A.indptr)))
-    pattern = sparse.csr_array((np.ones(A.nnz, count), A.indices, A.indptr), A.shape)
-    unknowns = pattern @ (~known).astype(count)
-    # Queue 0 holds rows with one unknown column. Queue 1 holds rows with two: freeing a column
-    # there restarts the elimination at once, which keeps the free columns few.
-    queues, cursors = np.empty((2, len(unknowns) + 1), A.indices.dtype), np.zeros(6, np.int64)
-    for q in 0, 1:
-        rows = np.flatnonzero(unknowns == q + 1)
-        queues[q, : len(rows)], cursors[2 + q] = rows, len(rows)
-    total = int(np.count_nonzero(~known))
-    steps = np.empty(total, np.int64), np.empty(total, np.int64), np.zeros(total, np.int8)
-    graph = unsigned(A.indptr), unsigned(A.indices), unsigned(AT.indptr), unsigned(AT.indices)
-    state = known, unknowns, unsigned(queues), cursors, np.empty((4, _BATCH), np.int64)
-    for block in blocks(total):  # Python gets a turn in between, and so hears Ctrl-C
-        _advance(*graph, A.data, *state, *steps, block.stop)
-    return steps
-
-
-@compiled
-def _advance(
-    starts: Array,
-    columns: Array,
-    column_starts: Array,
-    rows: Array,
-    entries: Array,
-    known: Array,
-    unknowns: Array,
-    queues: Array,
-    cursors: Array,
-    batch: Array,
-    step_rows: Array,
-    step_columns: Array,
-    pivots: Array,
-    goal: int,
-) -> None:
-    """Take steps until there are `goal` or more. `cursors` keeps the counters between calls.
-
-    The time goes in waiting for memory. So rows leave the queue in batches, and each loop over a
-    batch makes reads that do not depend on one another, which the processor overlaps.
-    """
-    head, spare_head, tail, spare_tail = cursors[0], cursors[1], cursors[2], cursors[3]
-    step, first_unknown = cursors[4], cursors[5]
-    ROW, PLACE, COLUMN, PIVOT = 0, 1, 2, 3
-    START, STOP = 0, 1
-    while step < goal:
-        first, size = step, 0
-        if head < tail:
-            stop = min(tail, head + batch.shape[1])
-            for j in range(head, stop):
-                batch[ROW, size] = queues[0, j]
-                size += unknowns[queues[0, j]] == 1
-            head = stop
-            for j in range(size):
-                batch[PLACE, j] = starts[batch[ROW, j]]
-                batch[COLUMN, j] = starts[batch[ROW, j] + 1]
-            for j in range(size):
-                place = 0
-                for i in range(batch[PLACE, j], batch[COLUMN, j]):
-                    place += i * (not known[columns[i]])
-                batch[PLACE, j] = place
-            for j in range(size):
-                batch[COLUMN, j] = columns[batch[PLACE, j]]
-                batch[PIVOT, j] = entries[batch[PLACE, j]]
-            for j in range(size):
-                column, pivot = batch[COLUMN, j], batch[PIVOT, j]
-                if abs(pivot) == 1 and not known[column]:
-                    step_rows[step], step_columns[step], pivots[step] = batch[ROW, j], column, pivot
-                    known[column] = True
-                    step += 1
-        else:
-            while spare_head < spare_tail and unknowns[queues[1, spare_head]] != 2:
-                spare_head += 1
-            if spare_head < spare_tail:
-                i = starts[queues[1, spare_head]]
-                while known[columns[i]]:
-                    i += 1
-                column = columns[i]
-            else:
-                while known[first_unknown]:
-                    first_unknown += 1
-                column = first_unknown
-            step_rows[step], step_columns[step], known[column] = -1, column, True
-            step += 1
-
-        for j in range(step - first):
-            batch[START, j] = column_starts[step_columns[first + j]]
-            batch[STOP, j] = column_starts[step_columns[first + j] + 1]
-        for j in range(step - first):
-            for i in range(batch[START, j], batch[STOP, j]):
-                row = rows[i]
-                left = unknowns[row] - 1
-                unknowns[row], queues[0, tail], queues[1, spare_tail] = left, row, row
-                tail += left == 1
-                spare_tail += left == 2
-    cursors[0], cursors[1], cursors[2], cursors[3] = head, spare_head, tail, spare_tail
-    cursors[4], cursors[5] = step, first_unknown
 
 
 @compiled

@@ -75,7 +75,7 @@ class SimplicialComplex(CochainComplex):
         if not 0 <= k <= self.dim:
             return np.zeros((0, max(k + 1, 0)), np.int64)
         vertices = self.vertices(k, which)
-        has_gaps = self._labels[-1:].sum() >= len(self._labels)
+        has_gaps = len(self._labels) and self._labels[-1] >= len(self._labels)
         return frozen(self._labels.take(vertices) if has_gaps else vertices)
 
     def vertices(self, k: int, which: Array | slice = slice(None)) -> Array:

@@ -16,6 +16,7 @@ from dec.forms.exterior import wedge_table
 from dec.forms.fields import Field
 from dec.forms.layout import Layout
 from dec.forms.quadrature import rule
+from dec.mesh.locality import in_local_order
 
 _Plan: TypeAlias = tuple[list[Array], Layout]
 
@@ -79,7 +80,7 @@ def _gram_matrix(basis: Basis, L: Array, image: Basis, material: Field, essentia
 
 def _layout(basis: Basis, used: Array, essential: Array, members: list[Array]) -> _Plan:
     """The layout of some of each cell's forms, and the lists of cells in the order it wants."""
-    members = [basis.mesh.in_local_order(cells) for cells in members]
+    members = [in_local_order(basis.mesh, cells) for cells in members]
     table = basis.of_cells.take(np.concatenate([np.zeros(0, np.int32), *members]), axis=0)
     size = int(np.count_nonzero(~essential))
     if len(used) < table.shape[1]:
@@ -94,7 +95,7 @@ def _shared_layout(basis: Basis, used: Array, essential: Array, members: list[Ar
     key, last = [used, essential, *members], _LAST.get(basis)
     if not last or len(key) != len(last[0]) or not all(map(np.array_equal, key, last[0])):
         _LAST.clear()
-        last = _LAST[basis] = key, _layout(basis, used, essential, members)
+        last = _LAST[basis] = [a.copy() for a in key], _layout(basis, used, essential, members)
     return last[1]
 
 

@@ -25,9 +25,8 @@ class Layout:
         found, self._offsets = pattern(by_face, columns, (count, shape[1]))
         # SciPy repeats rows in the index type that it finds, even if that wraps.
         index = index_type(max(rows.size * columns.shape[1], *shape))
-        found.indices, found.indptr = (
-            a.astype(index, copy=False) for a in (found.indices, found.indptr)
-        )
+        found.indices = found.indices.astype(index, copy=False)
+        found.indptr = found.indptr.astype(index, copy=False)
         self._rows, self._pattern = rows, found[numbers[:-1]]
 
     def sum(self, matrices: Iterable[Array], keep: bool = False) -> Sparse:

@@ -4,7 +4,7 @@ from math import comb, factorial
 
 import numpy as np
 
-from dec.arrays import Array, ratio, subsets, subsets_less_one
+from dec.arrays import Array, subsets, subsets_less_one
 
 
 def jacobians(corners: Array) -> Array:
@@ -73,21 +73,6 @@ def diameters(corners: Array) -> Array:
     """The longest edge of each simplex."""
     a, b = subsets(corners.shape[1], 2).T
     return np.asarray(norms(corners[:, a] - corners[:, b]).max(axis=1, initial=0))
-
-
-def z_order(points: Array, bits: int) -> Array:
-    """The place of each point along Morton's curve through their box, as a number of some bits."""
-    places, spans = np.zeros(len(points), np.int64), np.ptp(points, axis=0)
-    x = ratio(points - points.min(axis=0), spans * (1 + 1e-9)).T.copy()
-    for _ in range(bits):  # halve the longest side
-        axis = spans.argmax()
-        is_upper = x[axis] >= 0.5
-        places, x[axis], spans[axis] = (
-            2 * places + is_upper,
-            2 * x[axis] - is_upper,
-            spans[axis] / 2,
-        )
-    return places
 
 
 def flux_components(space: int) -> Array:

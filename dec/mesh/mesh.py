@@ -29,7 +29,6 @@ from dec.mesh.dual import Dual
 from dec.mesh.groups import Groups
 from dec.mesh.orientation import cell_signs, patch_signs
 from dec.mesh.search import SpatialIndex
-from dec.sorting import counting_sort
 
 Facets: TypeAlias = bool | str | Iterable[str] | Array | None
 """Part of a mesh's facets: None, True for the whole boundary, patch names, or facet numbers."""
@@ -98,8 +97,8 @@ class Mesh:
     def _corner_points(self) -> Array:
         """The points of each cell, by ascending vertex number.
 
-        All geometry is read through this table, cell by cell. The complex is then free to identify
-        vertices that lie at different points, as a periodic mesh does.
+        A periodic mesh has vertices that lie at several points. Its geometry is read through this
+        table, cell by cell.
         """
         order = np.argsort(self.vertex_numbers[self.cells], axis=1)
         return np.take_along_axis(self.cells, order, axis=1)
@@ -326,17 +325,6 @@ class Mesh:
         """
         facets = self.patches.union(patch)
         return Chain.on(self.complex, self.dim - 1, facets, patch_signs(self, facets, patch))
-
-    def in_local_order(self, cells: Array) -> Array:
-        """The cells, with those close together that are so in space. Their data stay in cache."""
-        if not self.has_coordinates or len(cells) < 2**12:
-            return cells
-        bits = len(cells).bit_length() - 5
-        places = geometry.z_order(np.nan_to_num(self.points).clip(*self.bounds), bits)
-        keys = places.take(self.cells[cells, 0])
-        return counting_sort(cells.astype(index_type(len(self.cells)))[:, None], keys, 2**bits)[0][
-            :, 0
-        ]
 
     @cached_property
     def _index(self) -> SpatialIndex:

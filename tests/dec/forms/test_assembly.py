@@ -10,6 +10,7 @@ from dec import sorting
 from dec.forms import layout
 from dec.forms.assembly import mass_matrix
 from dec.forms.materials import as_material
+from dec.mesh.locality import in_local_order
 from tests.strategies import generators, roughened, spaces
 
 
@@ -66,7 +67,7 @@ def test_changing_a_matrix_in_place_does_not_change_the_next():
 def test_cells_taken_in_local_order_give_the_exact_energies():
     mesh = roughened(dec.meshes.box((10, 10, 10)), 0, 0)
     cells = np.arange(len(mesh.cells))
-    order = mesh.in_local_order(cells)
+    order = in_local_order(mesh, cells)
     assert (np.sort(order) == cells).all()
     assert np.linalg.norm(np.diff(mesh.centres()[order], axis=0), axis=1).mean() < 0.25
     V = dec.DeRham(mesh)
