@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dec.algebra.integers import SAFE, largest, row_bound
+from dec.algebra.integers import SAFE, largest, narrowed, row_bound
 from dec.algebra.smith import Vector
+from dec.algebra.steps import steps_of
 from dec.arrays import Array, Sparse, frozen, frozen_matrix
 from dec.compiled import compiled
 from dec.errors import DataError
@@ -41,20 +42,23 @@ class Elimination:
         self, matrix: Sparse, known: ArrayLike = (), *, transpose: Sparse | None = None
     ) -> None:
         if transpose is None:
-            matrix = frozen_matrix(sparse.csr_array(matrix, copy=True))
+            matrix = narrowed(frozen_matrix(sparse.csr_array(matrix, copy=True)))
             transpose = frozen_matrix(matrix.T.tocsr())
         if matrix.dtype.kind != "i":
             raise DataError(f"elimination needs a matrix of integers, not of {matrix.dtype}.")
         self._A, self._AT = matrix, transpose
         is_known = np.zeros(matrix.shape[1], bool)
         is_known[np.asarray(known) if np.size(known) else []] = True
-        rows, columns, pivots = _order(
-            *_arrays(matrix), transpose.indptr, transpose.indices, is_known
-        )
-        self.rows: Array = frozen(rows[rows >= 0])
-        self.columns: Array = frozen(columns[rows >= 0])
-        self.free: Array = frozen(columns[rows < 0])
-        self._pivots = pivots[rows >= 0]
+        rows, columns, pivots = steps_of(matrix, transpose, is_known)
+        is_used = rows >= 0
+        self.rows: Array = frozen(rows[is_used])
+        self.columns: Array = frozen(columns[is_used])
+        self.free: Array = frozen(columns[~is_used])
+        self._pivots = frozen(pivots[is_used])
+        self._trees: dict[int, Array] = {}
+        if not np.size(known) and _is_graph(matrix):  # each tree is grown to its end in turn
+            trees = np.split(columns, np.flatnonzero(~is_used))[1:]
+            self._trees = dict(zip(self.free.tolist(), trees, strict=True))
 
     def sweep(self, f: ArrayLike, free: ArrayLike = 0.0) -> Array:
         """The real x that meets every row used, takes the `free` values, and is 0 where known."""
@@ -70,77 +74,31 @@ class Elimination:
 
         The arithmetic is exact, and the cost is that of the entries that are not zero.
         """
+        are_roots = ([*seed.values()] == [1] and min(seed) in self._trees for seed in seeds)
+        if all(are_roots):  # on a graph, 1 at a root extends to 1 on its tree
+            trees = (self._trees[root] for (root,) in seeds)
+            return [Entries(t, np.ones_like(t)) for t in trees], [_NOTHING] * len(seeds)
         return _extend(self._AT, self._A, self.rows, self.columns, self._pivots, seeds)
 
     def extend_transposed(
         self, seeds: Sequence[Vector], f: Entries = _NOTHING
     ) -> tuple[list[Entries], list[Entries]]:
         """Extend each seed on unused rows to y with Aᵀy = f on `columns`. Also give Aᵀy - f."""
-        backwards = (steps[::-1].copy() for steps in (self.columns, self.rows, self._pivots))
-        equations, unknowns, pivots = backwards
-        return _extend(self._A, self._AT, frozen(equations), frozen(unknowns), pivots, seeds, f)
+        equations, unknowns, pivots = (
+            frozen(steps[::-1].copy()) for steps in (self.columns, self.rows, self._pivots)
+        )
+        return _extend(self._A, self._AT, equations, unknowns, pivots, seeds, f)
 
 
 def _arrays(matrix: Sparse) -> tuple[Array, Array, Array]:
     return matrix.indptr, matrix.indices, matrix.data
 
 
-@compiled
-def _order(
-    starts: Array, columns: Array, entries: Array, column_starts: Array, rows: Array, known: Array
-) -> tuple[Array, Array, Array]:
-    """The row, column and pivot of each step. The row is -1 where the column is declared free."""
-    height = len(starts) - 1
-    unknowns = np.zeros(height, np.int32)
-    # Queue 0 holds rows with one unknown column. Queue 1 holds rows with two: freeing a column
-    # there restarts the elimination at once, which keeps the free columns few.
-    queues, head, tail = (
-        np.empty((2, height), np.int64),
-        np.zeros(2, np.int64),
-        np.zeros(2, np.int64),
-    )
-    for row in range(height):
-        for i in range(starts[row], starts[row + 1]):
-            unknowns[row] += not known[columns[i]]
-        if 1 <= unknowns[row] <= 2:
-            queues[unknowns[row] - 1, tail[unknowns[row] - 1]] = row
-            tail[unknowns[row] - 1] += 1
-
-    total = 0
-    for column in range(len(known)):
-        total += not known[column]
-    step_rows, step_columns = np.empty(total, np.int64), np.empty(total, np.int64)
-    pivots = np.zeros(total, np.int64)
-    step = first_unknown = 0
-    while step < total:
-        q = 0 if head[0] < tail[0] else 1
-        step_rows[step] = -1
-        if head[q] < tail[q]:
-            row = queues[q, head[q]]
-            head[q] += 1
-            if unknowns[row] != q + 1:
-                continue
-            i = starts[row]
-            while known[columns[i]]:
-                i += 1
-            column = columns[i]
-            if q == 0:
-                if abs(entries[i]) != 1:
-                    continue
-                step_rows[step], pivots[step] = row, entries[i]
-        else:
-            while known[first_unknown]:
-                first_unknown += 1
-            column = first_unknown
-        step_columns[step], known[column] = column, True
-        step += 1
-        for i in range(column_starts[column], column_starts[column + 1]):
-            row = rows[i]
-            unknowns[row] -= 1
-            if 1 <= unknowns[row] <= 2:
-                queues[unknowns[row] - 1, tail[unknowns[row] - 1]] = row
-                tail[unknowns[row] - 1] += 1
-    return step_rows, step_columns, pivots
+def _is_graph(A: Sparse) -> bool:
+    """Whether each row is an edge: the difference of two columns."""
+    if A.nnz != 2 * A.shape[0] or (np.diff(A.indptr) != 2).any():
+        return False
+    return bool(((abs(A.data[::2]) == 1) & (A.data[::2] == -A.data[1::2])).all())
 
 
 @compiled
@@ -172,6 +130,8 @@ def _extend(
     f: Entries = _NOTHING,
 ) -> tuple[list[Entries], list[Entries]]:
     """Run `_spread` on each seed: in 64 bits, and again without bounds where those are too few."""
+    if not seeds:
+        return [], []
     starts, targets, entries = _arrays(by_unknown)
     step_of = np.full(by_equation.shape[0], -1)
     step_of[equations] = np.arange(len(equations))

@@ -66,7 +66,7 @@ class _Outsides(NamedTuple):
 
 
 def _outsides(mesh: "Mesh", facets: Array) -> _Outsides:
-    n, boundary = mesh.dim, mesh.complex.boundary(mesh.dim)
+    n, boundary = mesh.dim, mesh.complex.narrow_boundary(mesh.dim)
     cells = boundary.indices[boundary.indptr[facets]]
     side = (mesh.complex.cell_faces(n - 1)[cells] == facets[:, None]).argmax(axis=1)
     order = np.column_stack([subsets(n + 1, n), np.arange(n, -1, -1)])[side]
@@ -97,7 +97,7 @@ def _within_reach(outside: _Outsides, pairs: list[tuple[Array, Array]], radii: f
     reach = radii * geometry.norms(corners - centres[:, None]).max(axis=1)
     near = np.zeros(len(centres), bool)
     for ours, theirs in pairs:
-        tree = KDTree(beyond[theirs], balanced_tree=False)
+        tree = KDTree(beyond[theirs], 32, compact_nodes=False, balanced_tree=False)
         near[ours] |= tree.query(centres[ours], distance_upper_bound=reach.max())[0] <= reach[ours]
     return near
 
@@ -122,7 +122,7 @@ def _walls(mesh: "Mesh", facets: Array) -> Array:
     """For each boundary facet, the number of its connected part of the boundary."""
     if mesh.dim == 1:
         return np.arange(len(facets))
-    sides = mesh.complex.d(mesh.dim - 2)[facets].indices
+    sides = mesh.complex.narrow_d(mesh.dim - 2)[facets].indices
     ridges = np.unique(sides, return_inverse=True)[1].reshape(len(facets), -1)
     return np.asarray(joined(ridges[:, :-1], ridges[:, 1:], ridges.max() + 1)[ridges[:, 0]])
 
@@ -134,7 +134,7 @@ def _straddling(mesh: "Mesh", probes: Array) -> Array:
         # Marks get the odd ranks and the gaps between them the even ones.
         marks = np.unique(marks)
         ranks = np.searchsorted(marks, x, "left") + np.searchsorted(marks, x, "right")
-        first, *rest = (ranks[corner] for corner in cells.T)
+        first, *rest = ranks.astype(np.min_scalar_type(2 * len(marks))).take(cells).T
         reaches = np.any([first & 1 == 1, *(first != other for other in rest)], axis=0)
-        kept, cells = kept[reaches], cells[reaches]
+        kept, cells = kept[reaches], cells.compress(reaches, axis=0)
     return mask_of(kept, len(mesh.cells))
