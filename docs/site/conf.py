@@ -1,6 +1,7 @@
 """Sphinx's settings. Formulas become MathML here, so that reading needs no network either."""
 
 import re
+from xml.etree import ElementTree
 
 from docutils import nodes
 from latex2mathml.converter import convert
@@ -32,10 +33,11 @@ html_copy_source = html_show_copyright = False
 
 def write_formula(writer: HTML5Translator, node: nodes.Element) -> None:
     is_block = isinstance(node, nodes.math_block)
-    # The converter knows `aligned` by another name.
-    latex = node.astext().replace("{aligned}", "{align*}")
+    # GitHub allows $`…`$, and the converter knows `aligned` by another name.
+    latex = node.astext().strip("`").replace("{aligned}", "{align*}")
     try:
         mathml = convert(latex, display="block" if is_block else "inline")
+        ElementTree.fromstring(mathml)  # it leaves a < in text as it is, which would break the page
         fault = ", ".join(re.findall(r"\\[a-zA-Z]+", mathml))  # unknown commands stay as text
     except Exception as error:  # its errors have no common root
         mathml, fault = "", type(error).__name__
@@ -45,5 +47,26 @@ def write_formula(writer: HTML5Translator, node: nodes.Element) -> None:
     raise nodes.SkipNode
 
 
+# A mark, and then an index in brackets or a short one. After a word, _ is part of a name.
+_INDEX = re.compile(
+    r"((?<=[^\W_])(?<![A-Za-z_]{3})_|(?<=\S)\^)"
+    r"(?:\(([^()]{1,12})\)|(\d+κ?|[A-Za-z]{1,3}(?![A-Za-z_])|[-Α-ω]))"
+)
+
+
+def set_indices(app: Sphinx, page: nodes.document, name: str) -> None:
+    """Lower and raise the indices of prose, such as those of H_k and C^(k+1)."""
+    for text in list(page.findall(nodes.Text)):
+        if isinstance(text.parent, nodes.paragraph | nodes.emphasis | nodes.strong):
+            first, *rest = _INDEX.split(text.astext())
+            parts = [nodes.Text(first)]
+            for i in range(0, len(rest), 4):
+                mark, bracketed, short, after = rest[i : i + 4]
+                kind = nodes.subscript if mark == "_" else nodes.superscript
+                parts += [kind(text=bracketed or short), nodes.Text(after)]
+            text.parent.replace(text, parts)
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("doctree-resolved", set_indices)
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))

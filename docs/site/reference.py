@@ -80,8 +80,11 @@ class _Reference:
             self.faults.append(f"{path} has no docstring")
         if text.count("`") % 2:
             self.faults.append(f"the docstring of {path} has a backtick with no partner")
-        code_or_sign = r"(?m)(`+[^`]*`+|(?:\n\n {4}.*)(?:\n {4}.*)*)|[*_<$\[\\]|^[>#+]"
-        return re.sub(code_or_sign, lambda found: found[1] or "\\" + found[0], text)
+        # An underscore after a letter starts no emphasis, and may start an index.
+        code_or_sign = r"(?m)(`+[^`]*`+|\n(?:\n {4}.*)+)|[*<$\[\\]|(?<!\w)_+|^[>#+]"
+        return re.sub(
+            code_or_sign, lambda found: found[1] or "".join("\\" + s for s in found[0]), text
+        )
 
     def _class(self, path: str, cls: type) -> str:
         # Dataclasses and named tuples make up a docstring from their signature.

@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 SITE = ROOT / "docs/site"
 PACKAGES = ["dec", "topology", "schemes"]
 
+pytestmark = pytest.mark.filterwarnings("ignore:'myst_parser")  # MyST's use of older Sphinx names
 pytest.importorskip("myst_parser", reason='the site needs pip install ".[docs]"')
 
 
@@ -71,7 +72,7 @@ def test_the_reference_has_every_name_with_its_docstring(site):
         module, page = import_module(name), read(site / f"docs/api/{name}.html")
         for key in module.__all__:
             assert ismodule(getattr(module, key)) or f'id="{name}.{key}"' in page
-    assert "The coboundary C^k → C^(k+1)" in words(site / "docs/api/dec.html")
+    assert "The coboundary C<sup>k</sup> → C<sup>k+1</sup>" in read(site / "docs/api/dec.html")
 
 
 def test_all_that_a_page_loads_or_links_to_is_in_the_site(site):
@@ -94,7 +95,8 @@ SOUND = {
     "README.md": "# Front\n\n| page |\n|---|\n| [A](docs/api.md), [B](docs/book/README.md) |\n",
     "docs/api.md": "# API\n\nSee [the book](book), and `[no link](none.md)`.\n",
     "docs/book/README.md": "# Book\n\n| n | page |\n|---|---|\n| 1 | [One](one.md) |\n",
-    "docs/book/one.md": "# One\n\n[Script](one.py), [front](../../README.md#front), $x^2$\n",
+    "docs/book/one.md": "# One\n\n[Script](one.py), [front](../../README.md#front), $x^2$\n"
+    "d_(k-1), l_shape, test_a, `H_k`\n",
     "docs/book/one.py": "answer = 42\n",
 }
 
@@ -102,6 +104,7 @@ SOUND = {
 def test_a_folder_lists_its_own_pages(tool, tmp_path):
     assert tool["build"](checkout(tmp_path / "in", SOUND), tmp_path / "out", []) == 0
     assert re.search(r'toctree-l2"><a [^>]*book/one.html', read(tmp_path / "out/index.html"))
+    assert "d<sub>k-1</sub>, l_shape, test_a, <code" in read(tmp_path / "out/docs/book/one.html")
     assert "answer = 42" in words(tmp_path / "out/source/docs/book/one.py.html")
 
 
@@ -112,6 +115,7 @@ def test_a_folder_lists_its_own_pages(tool, tmp_path):
         ("docs/book/one.md", "[a](two.py)", "there is no two.py"),
         ("docs/book/one.md", "[a](README.md#nowhere)", "nowhere"),
         ("docs/book/one.md", r"$\nonsense{x}$", "cannot set the formula"),
+        ("docs/book/one.md", r"$\text{a<b}$", "cannot set the formula"),
     ],
 )
 def test_a_fault_fails_the_build(tool, page, text, fault, tmp_path, capsys):
