@@ -40,6 +40,7 @@ class Form(Sampled):
 
     @property
     def mesh(self) -> Mesh:
+        """The mesh of the form's space."""
         return self.space.mesh
 
     @property

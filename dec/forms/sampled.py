@@ -31,6 +31,7 @@ class Sampled(ABC):
 
     @property
     def is_polynomial(self) -> bool:
+        """Whether it is a polynomial on each cell, so that quadrature can be exact."""
         return True
 
     @abstractmethod

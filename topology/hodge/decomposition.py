@@ -26,10 +26,12 @@ class Decomposition(Generic[Part]):
 
     @cached_property
     def potential(self) -> Part:
+        """The form or cochain of least norm whose d is the exact part."""
         return self.find_potential()
 
     @cached_property
     def copotential(self) -> Part:
+        """The form or cochain of least norm whose δ is weight·coexact."""
         return self.find_copotential()
 
 
