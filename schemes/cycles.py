@@ -9,7 +9,7 @@ from dec import Chain, Cochain, DeRham
 from dec.algebra import smith
 from dec.algebra.chains import combinations, stack
 from dec.arrays import Sparse
-from dec.forms.assembly import wedge_matrix
+from dec.forms.wedges import wedge_products
 from schemes.equations import Equation
 
 
@@ -53,8 +53,7 @@ class Cycles:
     @cached_property
     def _intersections(self) -> Sparse:
         """The Poincaré–Lefschetz pairing of the two halves' cocycles. It is unimodular."""
-        V, halves = DeRham(self.first.mesh), (self.first, self.second)
+        V, halves = DeRham(self.first.mesh), sorted((self.first, self.second), key=lambda e: e.name)
         Z, Y = (stack(e.homology.cocycles(e.degree), V.size(e.degree)) for e in halves)
-        wedge = wedge_matrix(V.basis(1), V.basis(V.dim - 1))
-        dot = wedge if self.first.name == "curl" else wedge.T
-        return sparse.csr_array(Z @ dot @ Y.T).rint().astype(np.int64)
+        W = wedge_products(V.basis(1), Z, V.basis(V.dim - 1), Y)
+        return sparse.csr_array(W if self.first.name == "curl" else W.T).rint().astype(np.int64)

@@ -13,9 +13,9 @@ from scipy import sparse
 
 from dec import Chain, DataError
 from dec.algebra.chains import stack
-from dec.arrays import Array, Sparse
+from dec.arrays import Array
 from dec.errors import warn
-from dec.forms.assembly import wedge_matrix
+from dec.forms.wedges import wedge_load
 from dec.mesh.walls import walls
 from schemes import conditions
 from schemes.cycles import Cycles
@@ -76,12 +76,6 @@ class Holes:
         cycles, cocycles = self._dual_cycles, self._bases.cocycles(self._weak)
         return np.asarray(η - stack(cycles, len(η)) @ η @ stack(cocycles, len(η)))
 
-    @cached_property
-    def _dot(self) -> Sparse:
-        """The matrix of ∫ a·b, for a form a of the strong half and b of the weak half."""
-        a, b = (half.space.basis(half.degree) for half in self._halves)
-        return wedge_matrix(a, b) if self._strong.name == "curl" else wedge_matrix(b, a).T.tocsr()
-
     def _warn_of_plain_values(self) -> None:
         for half in self._strong, self._weak:
             if half.conditions and half.conditions[0].cycle is None and self._place_matters(half):
@@ -134,7 +128,10 @@ class Holes:
             return np.asarray(self._Z @ (project.mass @ ω))
         # Under the load of η* itself, η - η* is orthogonal to the exact forms. Its product with a
         # cocycle then depends on the class alone.
-        η = self._dot @ self._dual_lift
+        a, b = (half.space.basis(half.degree) for half in self._halves)
+        # ∫ u·v is ∫ u∧v for a 1-form u and a flux v. In 2D the order matters.
+        sign = 1 if self._strong.name == "curl" else (-1) ** (a.k * b.k)
+        η = sign * wedge_load(a, b, self._dual_lift)
         ω = project(ω, project.pair.whole.boundary(self._strong.degree) @ η)
         return np.asarray(self._Z @ (project.mass @ ω - η))
 

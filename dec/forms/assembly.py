@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
-from math import factorial
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -12,7 +11,6 @@ import numpy as np
 from dec.arrays import BLOCK, Array, Sparse, blocks, frozen, products, rows_of
 from dec.forms.basis import Basis
 from dec.forms.elements.element import Element
-from dec.forms.exterior import wedge_table
 from dec.forms.fields import Field
 from dec.forms.layout import Layout
 from dec.forms.quadrature import rule
@@ -46,7 +44,7 @@ def _gram_matrix(basis: Basis, L: Array, image: Basis, material: Field, essentia
     mesh, element, proxy = basis.mesh, image.element, image.proxy
     used = np.flatnonzero(L.any(axis=0))
     L = L[:, used]
-    reference = (L.T @ _products(element, element) @ L).reshape(-1, len(used) ** 2)
+    reference = (L.T @ reference_products(element, element) @ L).reshape(-1, len(used) ** 2)
     # Between Whitney's forms, the mass and the stiffness matrix have one layout.
     is_shared = 0 < basis.k < mesh.dim and basis.element.below == 1
     members = [piece.members for piece in material.pieces]
@@ -99,18 +97,6 @@ def _shared_layout(basis: Basis, used: Array, essential: Array, members: list[Ar
     return last[1]
 
 
-def wedge_matrix(a: Basis, b: Basis) -> Sparse:
-    """The matrix of ∫ a∧b over the k-forms a and the (n - k)-forms b. It needs no metric."""
-    mesh, n = a.mesh, a.mesh.dim
-    signs = wedge_table(n, a.k, b.k)[:, :, 0]
-    reference = np.tensordot(signs, _products(a.element, b.element), 2) / factorial(n)
-    matrices = (
-        mesh.orientation[block, None, None] * reference
-        for block in blocks(len(mesh.cells), reference.size)
-    )
-    return Layout(a.of_cells, b.of_cells, (a.size, b.size), a.element.faces).sum(matrices)
-
-
 def load_vector(basis: Basis, field: Field) -> Array:
     """The integrals of field·a for every basis form a, over the field's cells or facets."""
     forms, proxy, load = basis.element.basis, basis.proxy, np.zeros(basis.size)
@@ -127,7 +113,7 @@ def load_vector(basis: Basis, field: Field) -> Array:
 
 
 @cache
-def _products(first: Element, second: Element) -> Array:
+def reference_products(first: Element, second: Element) -> Array:
     """Entry (I, J, a, b) is the mean of component I of form a times component J of form b."""
     points, weights = rule(first.n, first.degree + second.degree)
     a, b = weights[:, None, None] * first.basis(points), second.basis(points)

@@ -80,7 +80,7 @@ class Projection:
     def _solve(self) -> Solve:
         if isinstance(self.space, DeRham) and self._is_top:
             return systems.by_sweeps(self.space, self.mass)
-        K = self._d.T.tocsr() @ (self.mass @ self._d)
+        K = self._d.T.tocsr() @ self.mass @ self._d
         system = systems.system(self.space, self.k - 1, K, self.unknowns)
         return self._plugin(system, self.settings.tolerance or AIM, self.settings.max_steps)
 

@@ -1,0 +1,36 @@
+"""The pairing ∫ a∧b of k-forms with (n - k)-forms. It needs no metric."""
+
+from math import factorial
+
+import numpy as np
+
+from dec.arrays import Array, Sparse, blocks, mask_of
+from dec.forms.assembly import reference_products
+from dec.forms.basis import Basis
+from dec.forms.exterior import wedge_table
+from dec.forms.layout import Layout
+
+
+def wedge_load(a: Basis, b: Basis, values: Array) -> Array:
+    """∫ a∧β for each basis form a, where β has the given coefficients on `b`."""
+    mesh, reference, load = a.mesh, _reference(a, b), np.zeros(a.size)
+    for block in blocks(len(mesh.cells), sum(reference.shape)):
+        terms = mesh.orientation[block, None] * (values[b.of_cells[block]] @ reference.T)
+        np.add.at(load, a.of_cells[block].ravel(), terms.ravel())
+    return load
+
+
+def wedge_products(a: Basis, A: Sparse, b: Basis, B: Sparse) -> Sparse:
+    """The matrix of ∫ α∧β, for the rows α of A and β of B, from the cells where they meet."""
+    cells = np.flatnonzero(mask_of(A.indices, a.size)[a.of_cells].any(axis=1))
+    cells = cells[mask_of(B.indices, b.size)[b.of_cells[cells]].any(axis=1)]
+    reference, signs = _reference(a, b), a.mesh.orientation[cells, None, None]
+    layout = Layout(a.of_cells[cells], b.of_cells[cells], (a.size, b.size), a.element.faces)
+    W = layout.sum(signs[block] * reference for block in blocks(len(cells), reference.size))
+    return A @ W @ B.T.tocsr()
+
+
+def _reference(a: Basis, b: Basis) -> Array:
+    n = a.mesh.dim
+    signs = wedge_table(n, a.k, b.k)[:, :, 0]
+    return np.tensordot(signs, reference_products(a.element, b.element), 2) / factorial(n)
