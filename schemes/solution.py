@@ -21,7 +21,6 @@ from dec.forms.quadrature import Samples
 from dec.forms.sampled import Derived, Sampled
 from dec.forms.subdivided import Subdivision, levels
 from dec.io.files import PathLike
-from dec.mesh.gluing import unglued
 from schemes.problem import CurlDiv
 from topology import homology
 
@@ -69,7 +68,7 @@ class Solution:
 
     @cached_property
     def _at_centres(self) -> tuple[Mesh, Array, Array, Array]:
-        """u, material·u and d of the unknown on each cell, which the file and the picture share.
+        """u, material·u and d of the unknown on each cell, for the file.
 
         At a higher order the cells are subdivided.
         """
@@ -173,15 +172,9 @@ class Solution:
 
     def figure(self, title: str = "") -> "Figure":
         """A picture of the regions and of material·u, in 3D on a section through the field."""
-        from dec.plot.curved import surface_figure
-        from dec.plot.field import field_figure
+        from dec.plot.figures import field_figure
 
-        mesh, u, flux, _ = self._at_centres
-        label = "flux density, |material · u|"
-        if not mesh.is_flat:
-            return surface_figure(mesh, flux, title, label)
-        energy = (u * flux).sum(axis=1) * mesh.volumes()
-        return field_figure(unglued(mesh), flux, energy, title, label)
+        return field_figure(self._flux_density, self.u, title, "flux density, |material · u|")
 
     def __repr__(self) -> str:
         return f"Solution({self.conforming}-conforming, energy={self.energy:.6g})"

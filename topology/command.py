@@ -110,7 +110,7 @@ def _write(
         progress("finding the cuts")
         write_generators(paths["out"], mesh, cycles, [] if options.relative else _cuts(mesh, H))
     if "plot" in paths:
-        from dec.plot.cycles import cycles_figure
+        from dec.plot.figures import cycles_figure
 
         progress("drawing the generators")
         if mesh.dim == 3 and not options.relative:

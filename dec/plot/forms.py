@@ -1,42 +1,146 @@
-"""Pictures of forms that stand for vector fields."""
+"""Several forms or cochains side by side, on one scale."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from operator import add
+from typing import Any, Protocol, runtime_checkable
 
-import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
+from dec.algebra import Chain, Cochain
 from dec.errors import DataError
 from dec.forms.form import Form
-from dec.plot.field import _draw_field, _draw_outlines
-from dec.plot.plane import best_plane, on_grid, smoothed
+from dec.forms.sampled import Sampled
+from dec.plot import scales
+from dec.plot.chains import Terms
+from dec.plot.fields import Picture
+from dec.plot.layout import Drawable, layout_of
+from dec.plot.pixels import require_field
+from dec.plot.plane import Section, plane_of
+from dec.plot.scene import axes_of, new_figure
 
 __all__ = ["forms_figure"]
 
 
-def forms_figure(forms: Sequence[Form], title: str = "") -> Figure:
-    """The size and the lines of each field, side by side. In 3D, in the section that suits it."""
-    if not (isinstance(forms, Sequence) and forms and all(map(_is_vector_field, forms))):
+@runtime_checkable
+class Split(Protocol):
+    """Three parts, as `topology.hodge_decomposition` gives them."""
+
+    @property
+    def exact(self) -> Any: ...
+
+    @property
+    def coexact(self) -> Any: ...
+
+    @property
+    def harmonic(self) -> Any: ...
+
+
+def side_by_side(
+    items: Split | Mapping[str, Any] | Sequence[Any],
+    ax: Sequence[Axes] | None = None,
+    *,
+    on: Drawable | None = None,
+    label: str = "",
+    vectors: str | None = "lines",
+    section: Section = None,
+    window: ArrayLike | None = None,
+    smooth: bool = False,
+    scale: scales.Scale = None,
+    cmap: str | None = None,
+) -> list[Axes]:
+    """A panel for each form, or for each chain or cochain `on` a mesh, with one colour bar.
+
+    `items` is a list, a dict by title, or a decomposition, whose sum comes first and gives all the
+    panels its section. `ax` has axes for each panel. The other options are those of `form`.
+    """
+    titles, members, has_sum = _named(items)
+    if isinstance(members[0], Sampled):
+        for u in members:
+            require_field(u)
+        if has_sum and members[0].mesh.dim == 3 and section != "boundary":
+            plane = plane_of(members[0], section)
+            section = "xyz"[plane.normal], plane.level
+        axes = _panels(ax, len(members))
+        pictures = [
+            Picture(u, panel, vectors, section, window, smooth)
+            for u, panel in zip(members, axes, strict=True)
+        ]
+        _require_alike([picture.quantity.split()[0] == "size" for picture in pictures])
+        values = np.concatenate([picture.values.ravel() for picture in pictures])
+        paints, label = pictures[0].colouring(values, scale, cmap), label or pictures[0].quantity
+        for picture in pictures:
+            picture.draw(paints)
+            if not picture.has_colours:
+                axes[pictures.index(picture)].sharey(axes[0])
+        has_bar = pictures[0].has_colours
+    else:
+        if on is None:
+            raise DataError("chains and cochains need a place: give on=mesh, or on=complex.")
+        layout, has_bar = layout_of(on), True
+        terms = [Terms(layout, c) for c in members]
+        _require_alike([term.has_arrows for term in terms])
+        paints = terms[0].colouring(np.concatenate([t.values for t in terms]), scale, cmap)
+        axes, label = _panels(ax, len(members)), label or terms[0].quantity
+        for term, panel in zip(terms, axes, strict=True):
+            term.draw(panel, paints)
+    for title, panel in zip(titles, axes, strict=True):
+        lines = filter(None, [title, panel.get_title() * panel.get_title().startswith("in the")])
+        panel.set_title("\n".join(lines), fontsize=11, parse_math=False)
+    if has_bar:
+        scales.colour_bar(paints, axes, label)
+    return axes
+
+
+def _named(items: Any) -> tuple[list[str], list[Any], bool]:
+    """The titles, the things to draw, and whether the first is the sum of the others."""
+    has_sum = isinstance(items, Split) or hasattr(items, "_asdict")
+    if isinstance(items, Split):
+        items = {"exact": items.exact, "coexact": items.coexact, "harmonic": items.harmonic}
+    elif has_sum:
+        items = {name.replace("_", " "): part for name, part in items._asdict().items()}
+    members = list(items.values()) if isinstance(items, Mapping) else items
+    is_list = isinstance(members, Sequence) and members
+    if not (is_list and all(isinstance(x, Sampled | Chain | Cochain) for x in members)):
         raise DataError(
-            "a picture needs a list of forms that are vector fields in the plane or in space, not "
-            f"{repr(forms)[:80]}. For others, use dec.write and a viewer."
+            "give a decomposition, or a list or a dict of forms or of cochains, not "
+            f"{repr(items)[:80]}."
         )
-    figure = Figure((5 * len(forms), 4.2), dpi=80, layout="constrained")
-    with matplotlib.rc_context({"text.parse_math": False}):
-        figure.suptitle(title, fontsize=14)
-    for axes, form in zip(figure.subplots(1, len(forms), squeeze=False)[0], forms, strict=True):
-        mesh, vectors = form.mesh, form.at_centres()
-        plane = best_plane(mesh, vectors, (vectors**2).sum(axis=1) * mesh.volumes())
-        window = mesh.bounds[:, plane.axes]
-        _draw_field(axes, plane, "", *on_grid(mesh, smoothed(mesh, vectors), plane, window))
-        _draw_outlines(axes, mesh, [], plane)
-        axes.locator_params(nbins=5)
-        if plane.normal is not None:
-            axes.set_title(f"in the section {'xyz'[plane.normal]} = {plane.level:.6g}")
+    titles = list(map(str, items)) if isinstance(items, Mapping) else [""] * len(members)
+    if has_sum:
+        return ["sum", *titles], [reduce(add, members), *members], True
+    return titles, list(members), False
+
+
+def _require_alike(are_sizes: list[bool]) -> None:
+    if len(set(are_sizes)) > 1:
+        raise DataError("signed values and the sizes of vectors share no scale. Draw them apart.")
+
+
+def _panels(given: Sequence[Axes] | None, count: int) -> list[Axes]:
+    if given is None:
+        rows = -(-count // 4)
+        columns = -(-count // rows)
+        figure = new_figure(3.5 * columns + 1, 3.7 * rows)
+        return [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+    axes = list(np.ravel(np.array(given, object)))
+    if len(axes) != count:
+        raise DataError(f"there are {count} panels, so ax needs {count} axes, not {len(axes)}.")
+    return list(map(axes_of, axes))
+
+
+def forms_figure(forms: Sequence[Form], title: str = "") -> Figure:
+    """Smoothed vector fields `side_by_side`, in a figure that pyplot does not know."""
+    is_list = isinstance(forms, Sequence) and forms
+    if not (is_list and all(isinstance(u, Form) and 0 < u.degree < u.mesh.dim for u in forms)):
+        raise DataError(
+            f"a picture needs a list of forms that are vector fields, not {repr(forms)[:80]}. For "
+            "others, use dec.plot.side_by_side."
+        )
+    figure = Figure((4.5 * len(forms) + 1, 4.2), dpi=80, layout="compressed")
+    figure.suptitle(title, fontsize=14, parse_math=False)
+    side_by_side(forms, list(figure.subplots(1, len(forms), squeeze=False)[0]), smooth=True)
     return figure
-
-
-def _is_vector_field(form: Form) -> bool:
-    if not isinstance(form, Form):
-        return False
-    mesh = form.mesh
-    return mesh.has_coordinates and mesh.is_flat and 0 < form.degree < mesh.dim <= 3

@@ -1,81 +1,99 @@
-"""A vector field on a grid of pixels, in the plane of a 2D mesh or in a section of a 3D one."""
+"""The plane in which a solid is cut, and how to choose it."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
-from dec.arrays import Array
-from dec.mesh.mesh import Mesh
-from dec.mesh.search import SpatialIndex
+from dec.arrays import Array, is_number
+from dec.errors import DataError
+from dec.forms.quadrature import Samples
+from dec.forms.sampled import Sampled
+from dec.mesh import geometry
+from dec.plot.surfaces import section
 
-PIXELS = 420
+Section: TypeAlias = str | tuple[str, float] | None
+"""An axis such as "z", an axis and a level such as ("z", 0.5), or "boundary"."""
+
+_MOST_CELLS = 100_000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Plane:
-    """The plane spanned by two coordinate axes. In 3D it lies at `level` on the third."""
+    """The plane at `level` on the axis `normal`.
 
-    axes: tuple[int, int]
-    normal: int | None = None
-    level: float = 0.0
+    Cells are cut at `height`, a hair away, so that facets in the plane belong to one side.
+    """
+
+    normal: int
+    level: float
+    height: float
+
+    @classmethod
+    def at(cls, normal: int, level: float, bounds: Array) -> "Plane":
+        low, high = bounds[:, normal]
+        hair = max(1e-8 * (high - low), 8 * np.spacing(abs(level)))
+        return cls(normal, float(level), level + (hair if level + hair < high else -hair))
+
+    @property
+    def axes(self) -> list[int]:
+        return [axis for axis in range(3) if axis != self.normal]
+
+    def cut(self, triangles: Array) -> Array:
+        """The segments in which the plane meets triangles."""
+        return section(triangles, self.normal, self.height)
+
+    def __str__(self) -> str:
+        return f"{'xyz'[self.normal]} = {self.level + 0:.12g}".replace("-", "−")
 
 
-def best_plane(mesh: Mesh, vectors: Array, energy: Array) -> Plane:
-    """Of three planes through the centre of the energy, the one that the field crosses least."""
-    if mesh.dim == 2:
-        return Plane((0, 1))
-    corners, weights = mesh.corners(), energy if energy.sum() > 0 else mesh.volumes()
+def plane_of(field: Sampled, given: Section) -> Plane:
+    """The plane that a `section` argument asks for."""
+    if given is None:
+        return best_plane(field, field)
+    match given:
+        case "x" | "y" | "z":
+            return best_plane(field, field, ("xyz".index(str(given)),))
+        case ("x" | "y" | "z" as axis, level) if is_number(level):
+            return Plane.at("xyz".index(axis), level, field.mesh.bounds)
+    raise DataError(
+        f'a section is an axis such as "z", a pair such as ("z", 0.5), or "boundary", not {given!r}.'
+    )
+
+
+def best_plane(field: Sampled, partner: Sampled, normals: tuple[int, ...] = (2, 1, 0)) -> Plane:
+    """Of the planes through the centre of the energy field·partner, the one least crossed."""
+    mesh, cells = field.mesh, np.arange(len(field.mesh.cells))
+    if len(cells) > _MOST_CELLS:
+        cells = np.random.default_rng(0).choice(cells, _MOST_CELLS, replace=False)
+    centres = Samples(mesh, cells, np.full((1, 4), 1 / 4))
+    corners, volumes = centres.corners, geometry.measures(centres.corners)
+    values, others = (f.sample(centres).reshape(len(cells), -1) for f in (field, partner))
+    energy = abs((values * others).sum(axis=1)) * volumes
+    weights = energy if energy.sum() > 0 else volumes
 
     def across(normal: int) -> Plane:
         heights, middle = corners[:, :, normal], mesh.bounds[:, normal].mean()
         level = np.average(heights.mean(axis=1), weights=weights)
         if abs(level - middle) < 0.02 * np.sqrt(np.cov(heights[:, 0], aweights=weights, ddof=0)):
             level = middle
-        if not _is_cut(heights, level).any():  # the centre lies between two bodies
+        if not is_cut(heights, level).any():  # the centre lies between two bodies
             level = heights[weights.argmax()].mean()
-        first, second = (axis for axis in range(3) if axis != normal)
-        return Plane((first, second), normal, float(level))
+        digits = 3 - int(np.floor(np.log10(np.ptp(heights[weights.argmax()]))))
+        return Plane.at(normal, round(level, digits), mesh.bounds)
 
     def faults(plane: Plane) -> tuple[float, float]:
         """The share of the field that crosses the plane; among equals, how little field it has."""
-        cut = _is_cut(corners[:, :, plane.normal], plane.level)
-        squares = mesh.volumes()[cut] ** (2 / 3) @ vectors[cut] ** 2
-        crossing = round(squares[plane.normal] / squares.sum(), 1) if squares.any() else 1
-        return crossing, -squares.sum()
+        cut = is_cut(corners[:, :, plane.normal], plane.height)
+        squares = volumes[cut] ** (2 / 3) @ values[cut] ** 2
+        if len(squares) == 1 or not squares.any():
+            return 1, -squares.sum()
+        return round(squares[plane.normal] / squares.sum(), 1), -squares.sum()
 
-    return min(map(across, (2, 1, 0)), key=faults)
-
-
-def _is_cut(heights: Array, level: float) -> Array:
-    return np.asarray((heights.min(axis=1) <= level) & (level <= heights.max(axis=1)))
+    return min(map(across, normals), key=faults)
 
 
-def smoothed(mesh: Mesh, vectors: Array) -> Array:
-    """Values on the cells, averaged at the corners of each. Regions do not mix, so jumps stay."""
-    labels = mesh.regions.labels() + 1
-    nodes = mesh.complex.cell_faces(0) + mesh.complex.size(0) * labels[:, None]
-    nodes = np.unique(nodes, return_inverse=True)[1].reshape(nodes.shape)
-    weights = np.repeat(mesh.volumes(), mesh.dim + 1)
-    sums = [np.bincount(nodes.ravel(), weights * np.repeat(x, mesh.dim + 1)) for x in vectors.T]
-    return np.asarray((np.column_stack(sums) / np.bincount(nodes.ravel(), weights)[:, None])[nodes])
-
-
-def on_grid(
-    mesh: Mesh, at_corners: Array, plane: Plane, window: Array
-) -> tuple[Array, Array, Array]:
-    """The two coordinates of a window's pixels, and the vector at each: NaN outside the mesh."""
-    lower, upper = window
-    counts = (
-        np.rint(PIXELS * (upper - lower) / (upper - lower).max()).clip(min=PIXELS // 4).astype(int)
-    )
-    u, v = (np.linspace(a, b, n) for a, b, n in zip(lower, upper, counts, strict=True))
-    points = np.full((len(v), len(u), mesh.dim), plane.level)
-    points[..., plane.axes[0]], points[..., plane.axes[1]] = u, v[:, None]
-
-    corners, near = mesh.corners(), np.arange(len(mesh.cells))
-    if plane.normal is not None:
-        near = near[_is_cut(corners[:, :, plane.normal], plane.level)]
-    found, λ = SpatialIndex(corners[near]).locate(points.reshape(-1, mesh.dim))
-    vectors = np.einsum("ni,nij->nj", λ, at_corners[near[found]])
-    vectors[found < 0] = np.nan
-    return u, v, vectors.reshape(points.shape)
+def is_cut(heights: Array, level: float) -> Array:
+    """Whether each row of heights has some on both sides of a level."""
+    is_above = heights > level
+    return np.asarray(is_above.any(axis=1) & ~is_above.all(axis=1))

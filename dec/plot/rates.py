@@ -1,60 +1,48 @@
 """Log–log plots of errors against the size of the cells."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-import matplotlib
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
-from dec.arrays import Array
+from dec.errors import DataError
+from dec.plot.scene import axes_of
 
 _MARKERS = "os^Dv<>"
 
 
-class Curve(NamedTuple):
-    """Errors, with NaN for those that are left out, and their slope as text."""
+def convergence(
+    h: ArrayLike, errors: ArrayLike, ax: Axes | None = None, *, label: str = ""
+) -> Axes:
+    """Add a curve of errors against h to a log–log plot. Errors that are NaN are left out."""
+    try:
+        x, y = np.array([h, errors], float)
+        is_sound = x.ndim == 1 and len(x) and (x > 0).all() and not (y <= 0).any()
+    except (TypeError, ValueError):
+        is_sound = False
+    if not is_sound or np.isinf([x, y]).any():
+        raise DataError("h and the errors must be two lists of positive numbers, equally long.")
+    ax = axes_of(ax)
+    ax.plot(x, y, label=label or "_", **curve_style(len(ax.lines)))
+    drawn = [np.asarray(line.get_xydata()) for line in ax.lines]
+    ticks = max((curve[:, 0] for curve in drawn), key=np.ptp)
+    ticks, heights = ticks[:: 1 + len(ticks) // 7], np.concatenate(drawn)[:, 1]
+    if not np.isnan(heights).all():
+        # A decade at least, so that an error that does not fall looks flat.
+        ax.set(xscale="log", yscale="log", ylim=(np.nanmin(heights) / 4, np.nanmax(heights) * 3))
+    ax.set_xticks(ticks, [f"{tick:.2g}" for tick in ticks])
+    ax.set_xticks([], minor=True)
+    ax.set(xlabel="h", ylabel="error")
+    ax.grid(color="0.9")
+    if label:
+        named = [line for line in ax.lines if line.get_label() != "_"]
+        legend = ax.legend(handles=named, loc="lower right", fontsize=8, labelspacing=0.2)
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+    return ax
 
-    h: Array
-    errors: Array
-    slope: str
 
-
-def rates_figure(
-    panels: Mapping[str, Sequence[Curve]], labels: Sequence[str], title: str
-) -> Figure:
-    """A row of panels by heading. Each has one curve for each label."""
-    figure = Figure((3.3 * len(panels), 4.6), dpi=90, layout="constrained")
-    styles: list[dict[str, Any]] = [
-        {"color": f"C{i % 10}", "marker": _MARKERS[i % len(_MARKERS)], "fillstyle": "none"}
-        for i in range(len(labels))
-    ]
-    row = figure.subplots(1, len(panels), squeeze=False)[0]
-    for axes, (heading, curves) in zip(row, panels.items(), strict=True):
-        axes.set_title(heading, fontsize=11)
-        _draw(axes, curves, styles)
-    row[0].set_ylabel("L2 error")
-    with matplotlib.rc_context({"text.parse_math": False}):  # names are text, $ and all
-        figure.suptitle(title, fontsize=14)
-        keys = [Line2D([], [], **style) for style in styles]
-        figure.legend(keys, labels, loc="outside lower center", ncols=3, frameon=False)
-    return figure
-
-
-def _draw(axes: Any, curves: Sequence[Curve], styles: Sequence[Mapping[str, Any]]) -> None:
-    errors = np.concatenate([curve.errors for curve in curves])
-    if np.isnan(errors).all():
-        axes.text(0.5, 0.5, "zero, to the\nsolver's tolerance", ha="center", va="center")
-        axes.set(xticks=[], yticks=[])
-        return
-    for curve, style in zip(curves, styles, strict=True):
-        axes.loglog(curve.h, curve.errors, label=curve.slope or "none", **style)
-    h = max((curve.h for curve in curves), key=np.ptp)
-    ticks = h[:: 1 + len(h) // 7]
-    axes.set_xticks(ticks, [f"{x:.2g}" for x in ticks])
-    axes.set_xticks([], minor=True)
-    # A decade at least, so that an error that does not fall looks flat.
-    axes.set(xlabel="h", ylim=(np.nanmin(errors) / 4, np.nanmax(errors) * 3))
-    axes.grid(color="0.9")
-    axes.legend(title="rate", loc="lower right", fontsize=8, title_fontsize=8, labelspacing=0.2)
+def curve_style(i: int) -> dict[str, Any]:
+    """The look of curve number i."""
+    return {"color": f"C{i % 10}", "marker": _MARKERS[i % len(_MARKERS)], "fillstyle": "none"}

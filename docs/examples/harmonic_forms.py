@@ -2,7 +2,6 @@
 
 import dec
 import topology
-from dec.plot.forms import forms_figure
 
 
 def disk(cuts=6):
@@ -25,4 +24,4 @@ if __name__ == "__main__":
     for experiment in disk, hollow_torus, square:
         name, forms = experiment.__name__.replace("_", "-"), experiment()
         print(f"{name}: norms", *(f"{form.norm():.4f}" for form in forms))
-        forms_figure(forms).savefig(f"harmonic-{name}.png")
+        dec.plot.side_by_side(forms, smooth=True)[0].figure.savefig(f"harmonic-{name}.png")

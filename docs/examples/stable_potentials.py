@@ -25,16 +25,13 @@ def data(cuts):
 
 def figure(cuts=CUTS):
     picture = Figure(figsize=(10, 3.4), layout="constrained")
-    panels = picture.subplots(1, 3, sharey=True)
+    panels = picture.subplots(1, 3)
     for axes, title, forms in zip(panels, TITLES, zip(*map(data, cuts), strict=True), strict=True):
         for gauge in "tree", "stable":
             ratios = [schemes.potential(f, gauge=gauge).norm() / f.norm() for f in forms]
-            axes.loglog(cuts, ratios, "o-", label=gauge)
-        axes.set(title=title, xlabel="cuts, in proportion to 1 / h")
-        axes.set_xticks(cuts, map(str, cuts))
-        axes.set_xticks([], minor=True)
+            dec.plot.convergence(cuts, ratios, axes, label=f"{gauge} gauge")
+        axes.set(title=title, xlabel="cuts, in proportion to 1 / h", ylabel="")
     panels[0].set_ylabel("‖a‖ / ‖f‖")
-    panels[-1].legend(title="gauge")
     return picture
 
 

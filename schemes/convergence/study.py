@@ -93,7 +93,7 @@ class Study:
 
     def figure(self, *others: "Study", title: str = "") -> "Figure":
         """A log–log plot for each measure, with the curves of other studies beside this one's."""
-        from dec.plot.rates import Curve, rates_figure
+        from dec.plot.figures import Curve, rates_figure
 
         studies, panels = (self, *others), {}
         for key, heading in MEASURES.items():

@@ -8,7 +8,7 @@ from matplotlib import colors, image
 
 import dec
 from dec.cli import main
-from dec.plot import cycles
+from dec.plot import chains
 from tests import shapes
 
 
@@ -35,7 +35,7 @@ def vector_area(simplices):
 
 def has_colour(i):
     pixels = image.imread("out.png")[60:-90, :, :3]  # less the title and the legend
-    return (abs(pixels - colors.to_rgb(cycles._COLOURS[i])).max(axis=2) < 0.01).any()
+    return (abs(pixels - colors.to_rgb(chains.COLOURS[i])).max(axis=2) < 0.01).any()
 
 
 def test_a_threshold_picks_out_each_generator_and_cut():
