@@ -14,6 +14,9 @@ class Outcome(NamedTuple):
     data: Mapping[str, Any]
     rows: Sequence[Sequence[str]]
 
+    def __repr__(self) -> str:
+        return f"Outcome(keys={list(self.data)}, {len(self.rows)} rows)"
+
 
 class Command(Protocol):
     """A `command` plugin. The first line of its docstring is its help.

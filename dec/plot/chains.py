@@ -146,18 +146,26 @@ def loops(
     shapes, is_crowded = list(map(scene.seen, shapes)), len(shapes) > len(COLOURS)
     curves = [corners for corners in shapes if corners.shape[1] == 2]
     broken = iter(marks.with_gaps(curves) if scene.is_spatial else curves)
-    for (name, cycle), corners in zip(cycles.items(), shapes, strict=True):
+    for i, ((name, cycle), corners) in enumerate(zip(cycles.items(), shapes, strict=True)):
         colour, k = _next_colour(scene), corners.shape[1] - 1
-        _draw_simplices(scene, next(broken) if k == 1 else corners, colour, 2.4 - is_crowded)
+        # A curve is the wider for each later one that shares an edge with it, and so still shows.
+        width = 1.4 if is_crowded else 2.2 * (1 + sum(_meet(corners, c) for c in shapes[i + 1 :]))
+        _draw_simplices(scene, next(broken) if k == 1 else corners, colour, width)
         if k == 2 and isinstance(cycle, Chain):
             marks.lines(scene, scene.seen(_corners(layout, cycle.boundary())), colour, 0.8)
         if k == 1 and len(corners) and not is_crowded:
             along, centres = corners[:, 1] - corners[:, 0], corners.mean(axis=1)
             longest = [(geometry.norms(along[:, :2]) * scene.shows(centres)).argmax()]
-            marks.heads(scene, centres[longest], along[longest], colour, 0.18)
+            marks.heads(scene, centres[longest], along[longest], colour, 0.1 + width / 30)
         if not is_crowded:
             scene.name([(str(name), _key(k, colour))])
     return scene.ax
+
+
+def _meet(a: Array, b: Array) -> bool:
+    """Whether two sets of simplices have one in common."""
+    first, second = (corners.sum(axis=1)[:, :2] @ [1, 1j] for corners in (a, b))
+    return a.shape[1] == b.shape[1] and bool(np.isin(first, second).any())
 
 
 def _corners(layout: Layout | None, cycle: Chain | ArrayLike) -> Array:
@@ -216,8 +224,8 @@ def _draw_simplices(scene: Scene, corners: Array, colour: Any, width: float) -> 
         marks.lines(scene, corners, colour, width, zorder=3)
     elif corners.shape[1] == 3:
         skins.glass(scene, corners, colour, 0.35 if colors.is_color_like(colour) else 0.9)
-    else:
-        marks.dots(scene, corners.mean(axis=1), colour, 330 if len(corners) < 40 else 60)
+    else:  # a dot must show round its vertex's number
+        marks.dots(scene, corners.mean(axis=1), colour, 560 if scene.ax.texts else 70)
 
 
 def _key(k: int, colour: Any) -> Artist:

@@ -20,7 +20,7 @@ from dec.plot.raster import pieces
 from dec.plot.scene import INK, Scene, axes_of
 from dec.plot.streams import traced
 
-_LINES_ACROSS, _ARROWS_ACROSS = 26, 18
+_LINES_ACROSS, _ARROWS_ACROSS, _HEADS_ACROSS = 30, 16, 2
 
 
 def form(
@@ -106,13 +106,13 @@ class Picture:
         else:
             self._pixels = Pixels(u, ax, section, window, smooth)
             self.values, self._ax = self._pixels.values, self._pixels.scene.ax
-        self._is_vector = self._pixels is not None and self._pixels.arrows is not None
+        self.is_vector = self._pixels is not None and self._pixels.arrows is not None
         degree = getattr(u, "degree", None)
-        measure = "size" if self._is_vector else "density" if degree else "value"
+        measure = "size" if self.is_vector else "density" if degree else "value"
         self.quantity = f"{measure} of the {'field' if degree is None else f'{degree}-form'}"
 
     def colouring(self, values: Array, scale: scales.Scale, cmap: str | None) -> ScalarMappable:
-        return scales.colouring(values, scale, cmap, "magma" if self._is_vector else None)
+        return scales.colouring(values, scale, cmap, "magma" if self.is_vector else None)
 
     def draw(self, paints: ScalarMappable, label: str = "") -> Axes:
         if self._pixels is None:
@@ -126,9 +126,9 @@ class Picture:
             shade = np.outer(pixels.shadows, [0, 0, 0, 0.3])
             scene.show(raster.image(shade, 0), raster.grid, zorder=0.6)
         _draw_walls(pixels, self._has_window)
-        if self._is_vector and self._vectors == "lines":
+        if self.is_vector and self._vectors == "lines":
             _draw_lines(pixels, scales.reach(paints), 1, "white")
-        elif self._is_vector and self._vectors == "arrows":
+        elif self.is_vector and self._vectors == "arrows":
             _draw_arrows(pixels, scales.reach(paints))
         return self._ax
 
@@ -153,13 +153,12 @@ class Picture:
 
 def _draw_walls(pixels: Pixels, has_window: bool) -> None:
     scene, grid = pixels.scene, pixels.raster.grid
+    scene.ax.margins(0.01)
     marks.lines(scene, pixels.walls, "0.2", 1, behind=0, zorder=2.5)
     if has_window:
         scene.ax.set(xlim=grid.extent[:2], ylim=grid.extent[2:])
     if not scene.is_spatial and grid.step.max() > 1.5 * grid.step.min():
         scene.ax.set_aspect("auto")
-    if scene.plane is not None:
-        scene.ax.set_title(f"in the section {scene.plane}", fontsize=10)
 
 
 def _directions(pixels: Pixels, reach: float) -> Array:
@@ -183,9 +182,11 @@ def _draw_lines(pixels: Pixels, reach: float, density: float, colour: Any) -> No
     halo = [patheffects.withStroke(linewidth=1.4, foreground="#0006")] if colour == "white" else []
     style: dict[str, Any] = {"colors": colour, "linewidths": 0.7, "path_effects": halo}
     scene.ax.add_collection(LineCollection(lines, label="_streamlines", **style), autolim=False)
-    middles = np.array([line[len(line) // 2 - 1 :][:2] for line in lines])
-    at = np.column_stack([middles[:, 0], np.full(len(lines), np.inf)])
-    marks.heads(scene, at, middles[:, 1] - middles[:, 0], colour, 0.075)
+    stretches = [np.array_split(x, 1 + len(x) * _HEADS_ACROSS // grid.counts.max()) for x in lines]
+    steps = np.array([x[len(x) // 2 - 1 :][:2] for each in stretches for x in each])
+    at = np.column_stack([steps[:, 0], np.full(len(steps), np.inf)])
+    rim = {"edgecolor": "#0008", "linewidth": 0.4} if halo else {}
+    marks.heads(scene, at, steps[:, 1] - steps[:, 0], colour, 0.085, **rim)
 
 
 def _draw_arrows(pixels: Pixels, reach: float) -> None:

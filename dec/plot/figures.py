@@ -24,7 +24,7 @@ from dec.plot.surfaces import parts_of
 
 
 def _figure(width: float, height: float, dpi: int, title: str) -> Figure:
-    figure = Figure((width, height), dpi=dpi, layout="compressed")
+    figure = Figure((width, height), dpi=dpi, layout="constrained")
     figure.suptitle(title, fontsize=14, parse_math=False)
     return figure
 
@@ -39,10 +39,10 @@ def cycles_figure(mesh: Mesh, chains: Mapping[str, Chain], title: str) -> Figure
 def field_figure(flux: Sampled, u: Sampled, title: str, label: str) -> Figure:
     """A flux with the parts of the model; in 3D, in a section through the energy flux·u."""
     mesh, is_solid = flux.mesh, flux.mesh.dim == 3
-    figure = _figure(*((13, 5.8) if is_solid else (8.5, 7)), 120, title)
+    figure = _figure(13, 5.8, 120, title) if is_solid else _figure(8.5, 7, 120, title)
     section, box = None, _close_up(mesh) if mesh.is_flat else None
     if is_solid:
-        model, ax = figure.subplots(1, 2)
+        model, ax = figure.subplots(1, 2, width_ratios=(5, 7))
         plane = best_plane(flux, u)
         section = "xyz"[plane.normal], plane.level
         box = None if box is None else box[:, plane.axes]
@@ -58,7 +58,7 @@ def field_figure(flux: Sampled, u: Sampled, title: str, label: str) -> Figure:
         plot.parts(mesh, ax)
     if is_solid and (legend := ax.get_legend()):
         legend.remove()  # the model has the same
-    ax.set_title(f"{'field lines' if high else 'the field is zero'} {ax.get_title()}".strip())
+    ax.set_title("field lines" if high else "the field is zero")
     return figure
 
 

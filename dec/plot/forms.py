@@ -69,13 +69,14 @@ def side_by_side(
             Picture(u, panel, vectors, section, window, smooth)
             for u, panel in zip(members, axes, strict=True)
         ]
-        _require_alike([picture.quantity.split()[0] == "size" for picture in pictures])
+        _require_alike([picture.is_vector for picture in pictures])
         values = np.concatenate([picture.values.ravel() for picture in pictures])
         paints, label = pictures[0].colouring(values, scale, cmap), label or pictures[0].quantity
         for picture in pictures:
-            picture.draw(paints)
+            panel = picture.draw(paints)
             if not picture.has_colours:
-                axes[pictures.index(picture)].sharey(axes[0])
+                panel.sharey(axes[0])
+                panel.autoscale_view()
         has_bar = pictures[0].has_colours
     else:
         if on is None:
@@ -88,8 +89,7 @@ def side_by_side(
         for term, panel in zip(terms, axes, strict=True):
             term.draw(panel, paints)
     for title, panel in zip(titles, axes, strict=True):
-        lines = filter(None, [title, panel.get_title() * panel.get_title().startswith("in the")])
-        panel.set_title("\n".join(lines), fontsize=11, parse_math=False)
+        panel.set_title(title or panel.get_title(), parse_math=False)
     if has_bar:
         scales.colour_bar(paints, axes, label)
     return axes
@@ -109,22 +109,23 @@ def _named(items: Any) -> tuple[list[str], list[Any], bool]:
             "give a decomposition, or a list or a dict of forms or of cochains, not "
             f"{repr(items)[:80]}."
         )
+    _require_alike([isinstance(x, Sampled) for x in members])
     titles = list(map(str, items)) if isinstance(items, Mapping) else [""] * len(members)
     if has_sum:
         return ["sum", *titles], [reduce(add, members), *members], True
     return titles, list(members), False
 
 
-def _require_alike(are_sizes: list[bool]) -> None:
-    if len(set(are_sizes)) > 1:
-        raise DataError("signed values and the sizes of vectors share no scale. Draw them apart.")
+def _require_alike(kinds: list[bool]) -> None:
+    if len(set(kinds)) > 1:
+        raise DataError("scalars, vectors and cochains share no scale. Draw each kind by itself.")
 
 
 def _panels(given: Sequence[Axes] | None, count: int) -> list[Axes]:
     if given is None:
         rows = -(-count // 4)
         columns = -(-count // rows)
-        figure = new_figure(3.5 * columns + 1, 3.7 * rows)
+        figure = new_figure(3.5 * columns + 1, 3.7 * rows, "constrained")
         return [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
     axes = list(np.ravel(np.array(given, object)))
     if len(axes) != count:
@@ -140,7 +141,7 @@ def forms_figure(forms: Sequence[Form], title: str = "") -> Figure:
             f"a picture needs a list of forms that are vector fields, not {repr(forms)[:80]}. For "
             "others, use dec.plot.side_by_side."
         )
-    figure = Figure((4.5 * len(forms) + 1, 4.2), dpi=80, layout="compressed")
+    figure = Figure((4.5 * len(forms) + 1, 4.2), dpi=80, layout="constrained")
     figure.suptitle(title, fontsize=14, parse_math=False)
     side_by_side(forms, list(figure.subplots(1, len(forms), squeeze=False)[0]), smooth=True)
     return figure

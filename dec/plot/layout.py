@@ -57,10 +57,12 @@ class Layout:
 
     def _corners(self, k: int, which: Array | slice = slice(None)) -> Array:
         """The corners of k-simplices of the complex that is cut open."""
+        if k > self._drawn.dim:
+            return np.zeros((0, k + 1, self.points.shape[1]))
         return np.asarray(self.points[self._drawn.vertices(k, which)])
 
     def _copies(self, k: int, simplices: Array) -> tuple[Array, Array]:
-        """All copies of some k-simplices: each one's place in the list, and its ascending corners."""
+        """All copies of some k-simplices: their places in the list, and ascending corners."""
         if self._drawn is self.complex:
             return np.arange(len(simplices)), self._corners(k, simplices)
         places, rows = np.full(self.complex.size(k), -1), self._drawn.vertices(k)

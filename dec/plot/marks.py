@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colors, patheffects
+from matplotlib import colors
 from matplotlib.collections import LineCollection
 from scipy.spatial import KDTree
 
@@ -63,7 +63,7 @@ def with_gaps(curves: Sequence[Array]) -> list[Array]:
     segments = np.concatenate([np.zeros((0, 2, 3)), *curves])
     if not 0 < len(segments) < MOST_LINES // 10:
         return list(curves)
-    gap = 8 * Grid(segments).step.max()
+    gap = 12 * Grid(segments).step.max()
     short, owners = pieces(segments, gap / 4)
     centres = short.mean(axis=1)
     a, b = KDTree(centres[:, :2]).query_pairs(gap, output_type="ndarray").T
@@ -78,7 +78,9 @@ def with_gaps(curves: Sequence[Array]) -> list[Array]:
     return [runs[is_kept[first] & (curve == i)] for i in range(len(curves))]
 
 
-def heads(scene: Scene, at: Array, along: Array, colour: Any, inches: float = 0.13) -> None:
+def heads(
+    scene: Scene, at: Array, along: Array, colour: Any, inches: float = 0.13, **style: Any
+) -> None:
     """Arrowheads of one size at points (N, 3)."""
     is_shown = scene.shows(at) & along[:, :2].any(axis=1)
     if is_shown.any():
@@ -87,7 +89,7 @@ def heads(scene: Scene, at: Array, along: Array, colour: Any, inches: float = 0.
         shape: dict[str, Any] = {"headwidth": 4, "headlength": 5, "headaxislength": 4.3}
         shape |= {"units": "inches", "scale_units": "inches", "width": inches / 5}
         shape |= {"scale": 1 / inches, "angles": "xy", "pivot": "mid", "zorder": 4}
-        scene.ax.quiver(*at[is_shown, :2].T, *units[is_shown].T, color=paints, **shape)
+        scene.ax.quiver(*at[is_shown, :2].T, *units[is_shown].T, color=paints, **shape, **style)
 
 
 def orientations(scene: Scene, corners: Array, colour: Any) -> None:
@@ -116,16 +118,16 @@ def dots(scene: Scene, at: Array, colour: Any, area: float) -> None:
     is_shown = scene.shows(at)
     paints = np.broadcast_to(colors.to_rgba_array(colour), (len(at), 4))[is_shown]
     area = min(area, 3e4 / max(len(at), 1))
-    scene.ax.scatter(*at[is_shown, :2].T, s=area, c=paints, linewidths=0, zorder=4)
+    scene.ax.scatter(at[is_shown, 0], at[is_shown, 1], s=area, c=paints, linewidths=0, zorder=4)
 
 
 def texts(scene: Scene, at: Array, words: Sequence[str], colour: Any, boxed: bool = False) -> None:
-    """A word at each point that is in view, on a halo or in a round box."""
+    """A word at each point that is in view, on white, and perhaps in a frame."""
     style: dict[str, Any] = {"ha": "center", "va": "center", "parse_math": False, "zorder": 5}
     style |= {"color": colour, "fontsize": 10 if len(at) < 40 else 7, "in_layout": False}
     if boxed:
         style["bbox"] = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": colour, "lw": 0.6}
     else:
-        style["path_effects"] = [patheffects.withStroke(linewidth=3, foreground="white")]
-    for i in np.flatnonzero(scene.shows(at)):
+        style["bbox"] = {"boxstyle": "round,pad=0.1", "fc": "#ffffffe6", "lw": 0}
+    for i in np.flatnonzero(scene.shows(at)).tolist():
         scene.ax.text(at[i, 0], at[i, 1], words[i], **style)

@@ -118,7 +118,7 @@ def backdrop(layout: Layout, ax: Axes | None) -> Scene:
         _draw_outline(framed(layout, scene.ax), layout)
         if layout._drawn.size(1) < (100 if scene.is_spatial else MOST_MARKS):
             _draw_edges(scene, layout, np.arange(layout._drawn.size(1)), "#aab3c0")
-        if layout.names is not None or (layout._mesh is None and len(layout.points) < 60):
+        if layout.names is not None or (layout._mesh is None and len(layout.points) < 50):
             _draw_numbers(scene, layout, 0)
     return scene
 

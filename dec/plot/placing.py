@@ -26,11 +26,9 @@ def spread(K: SimplicialComplex) -> Array:
     """Few vertices on a circle; more by the principal axes of their distances to a few of them."""
     if K.size(0) <= _MOST_ON_A_CIRCLE:
         return _circle(K.size(0))
-    graph, rows = _graph(K.vertices(1), K.size(0)), [np.zeros(K.size(0))]
-    for i in range(_LANDMARKS):
-        farthest = np.min(rows[bool(i) :], axis=0).argmax()
-        rows.append(csgraph.dijkstra(graph, directed=False, indices=farthest))
-    distances = np.array(rows[1:])
+    graph, distances = _graph(K.vertices(1), K.size(0)), np.full((_LANDMARKS, K.size(0)), np.inf)
+    for row in distances:
+        row[:] = csgraph.dijkstra(graph, directed=False, indices=distances.min(axis=0).argmax())
     squares = distances.clip(max=distances[np.isfinite(distances)].max() + 1) ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)

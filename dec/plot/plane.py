@@ -57,7 +57,7 @@ def plane_of(field: Sampled, given: Section) -> Plane:
         case ("x" | "y" | "z" as axis, level) if is_number(level):
             return Plane.at("xyz".index(axis), level, field.mesh.bounds)
     raise DataError(
-        f'a section is an axis such as "z", a pair such as ("z", 0.5), or "boundary", not {given!r}.'
+        f'a section is an axis such as "z", a pair like ("z", 0.5), or "boundary", not {given!r}.'
     )
 
 

@@ -82,7 +82,7 @@ class Raster:
 
     def image(self, values: Array, outside: float = np.nan) -> Array:
         """The image that has the given values at the covered pixels."""
-        image = np.full(self.grid.shape + values.shape[1:], outside)
+        image = np.full(self.grid.shape + values.shape[1:], outside, float)
         image[self.is_covered] = values
         return image
 

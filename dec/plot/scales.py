@@ -35,10 +35,10 @@ def colouring(
         least = max(float(np.percentile(values, 3)), 1e-5 * high)
         norm = colors.LogNorm(min(least, high / 10), high, clip=True)
     elif scale is not None:
-        is_pair = isinstance(scale, tuple | list) and len(scale) == 2 and all(map(is_number, scale))
-        if not is_pair or scale[0] >= scale[1]:  # type: ignore[operator]
+        is_pair = np.iterable(scale) and len(scale) == 2 and all(map(is_number, scale))
+        if not is_pair or float(scale[0]) >= float(scale[1]):
             raise DataError(f'a scale is (low, high), "log" or a Normalize, not {scale!r}.')
-        norm = colors.Normalize(*map(float, scale))
+        norm = colors.Normalize(float(scale[0]), float(scale[1]))
     elif for_sizes:  # a uniform field takes the middle of the scale, where white lines show
         norm = colors.Normalize(0, max(high, 2 * low) or 1)
     elif min(-low, high) > 0.05 * (high - low) or high - low <= NOISE * abs(high):

@@ -20,17 +20,17 @@ INK = "#4a5566"
 _MOST_KEYS = 12
 
 
-def new_figure(width: float, height: float) -> Figure:
+def new_figure(width: float, height: float, layout: str) -> Figure:
     """A figure that pyplot knows, so that `plt.show()` and notebooks show it."""
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(width, height), layout="compressed")
+    return pyplot.figure(figsize=(width, height), layout=layout)
 
 
 def axes_of(ax: Axes | None) -> Axes:
     """The axes given, or those of a new figure."""
     if ax is None:
-        return new_figure(6.4, 5.2).add_subplot()
+        return new_figure(6.4, 5.2, "compressed").add_subplot()
     if not isinstance(ax, Axes) or ax.name != "rectilinear":
         raise DataError(
             f"ax must be one of matplotlib's ordinary axes, not {type(ax).__name__}. They serve "
@@ -86,11 +86,14 @@ class Scene(Artist):
             return
         ax, space, self.is_empty, self.plane = self.ax, points.shape[1], False, plane
         self.bounds = np.array([points.min(axis=0), points.max(axis=0)])
-        ax.set_aspect("equal")
+        ax.set(aspect="equal", frame_on=True)
         ax.use_sticky_edges = False
+        if space < 3:
+            self.basis = np.eye(3)
         if plane is not None:
             self.basis = np.eye(3)[[*plane.axes, plane.normal]]
-            ax.set(xlabel="xyz"[plane.axes[0]], ylabel="xyz"[plane.axes[1]])
+            x, y = ("xyz"[axis] for axis in plane.axes)
+            ax.set(xlabel=f"{x}, in the section {plane}", ylabel=y)
         elif space > 2 or not has_units:
             ax.set(xticks=[], yticks=[], frame_on=False)
             if space == 3:
@@ -111,9 +114,9 @@ class Scene(Artist):
             self.basis = np.roll(_basis(42, -62), thinnest + 1, axis=1)
         digits = 2 - int(np.floor(np.log10((upper - lower).max() or 1)))
         ends = np.round([lower, upper], digits).T + 0
-        ranges = (f"{a:.9g} ≤ {x} ≤ {b:.9g}" for x, (a, b) in zip("xyz", ends, strict=True))
-        self.ax.set_xlabel(",  ".join(ranges).replace("-", "−"), color=INK, fontsize=8)
-        corner = self.ax.inset_axes((0, 0, 0.14, 0.14), xlim=(-1.4, 1.4), ylim=(-1.4, 1.4))
+        ranges = (f"{x}: {a:.9g} … {b:.9g}" for x, (a, b) in zip("xyz", ends, strict=True))
+        self.ax.set_xlabel("   ".join(ranges).replace("-", "−"), color=INK, fontsize=8)
+        corner = self.ax.inset_axes((-0.03, 0, 0.18, 0.18), xlim=(-1.4, 1.4), ylim=(-1.4, 1.4))
         corner.set(aspect=1, anchor="SW", in_layout=False)
         corner.set_axis_off()
         for name, (x, y) in zip("xyz", self.basis[:2].T, strict=True):
@@ -166,7 +169,7 @@ class Scene(Artist):
             drop = 0.5 if len(ax.get_xticks()) else 0.22
             below = ax.transAxes + transforms.ScaledTranslation(0, -drop, figure.dpi_scale_trans)
             room = ax.get_position(original=True).width * figure.get_figwidth()
-            columns = int(np.clip(room // (0.7 + 0.07 * max(map(len, names))), 1, 4))
+            columns = int(np.clip(room // (0.6 + 0.07 * np.mean(list(map(len, names)))), 1, 4))
             place = {"loc": "upper center", "ncols": columns, "frameon": False}
             place |= {"bbox_to_anchor": (0.5, 0), "bbox_transform": below, "borderaxespad": 0}
         with matplotlib.rc_context({"text.parse_math": False}):  # names are text, $ and all

@@ -7,7 +7,7 @@ import dec
 import topology
 from dec import meshes, plot
 
-figure, panels = plt.subplots(3, 4, figsize=(16, 11.5), layout="constrained")
+figure, panels = plt.subplots(3, 4, figsize=(16, 11), layout="constrained")
 free = iter(panels.flat)
 
 
@@ -28,10 +28,8 @@ whitney = dec.DeRham(square).form(1, np.eye(5)[2])
 ax = plot.form(whitney, panel("form: Whitney's, of edge 2"), vectors="arrows")
 plot.mesh(square, ax)
 
-ring = meshes.ring(1, dim=2)
-plot.mesh(ring, panel("mesh: patches and a dual"), groups="patches", dual="barycentric")
-
 disk = meshes.disk(1, holes=1)
+plot.mesh(disk, panel("mesh: patches and a dual"), groups="patches", dual="barycentric")
 plot.tree(disk, topology.spanning_tree(disk), panel("tree"))
 
 klein = meshes.klein_bottle()

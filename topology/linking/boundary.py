@@ -36,6 +36,9 @@ class BoundaryLoops:
     outer: list[Chain]
     linking: Array
 
+    def __repr__(self) -> str:
+        return f"BoundaryLoops({len(self.inner)} inner, {len(self.outer)} outer)"
+
 
 def boundary_loops(mesh: Mesh) -> BoundaryLoops:
     """The loops σ and σ̂ of Alonso Rodríguez and Valli, Finite element potentials, §4.1.
