@@ -98,6 +98,8 @@ class Scene(Artist):
             ax.set(xticks=[], yticks=[], frame_on=False)
             if space == 3:
                 self._enter_space(*self.bounds)
+            elif space == 2:  # room for the vertices' numbers
+                self.include(self.bounds + np.ptp(points, axis=0).max() * np.c_[[-0.04, 0.04]])
         elif space == 2:
             ax.set(xlabel="x", ylabel="y")
         else:
@@ -112,9 +114,9 @@ class Scene(Artist):
                 (upper - lower) * [1, 1, 0.5]
             ).argmin()  # z is up, unless that is far thicker
             self.basis = np.roll(_basis(42, -62), thinnest + 1, axis=1)
-        digits = 2 - int(np.floor(np.log10((upper - lower).max() or 1)))
+        digits = -int(np.floor(np.log10((upper - lower).max() / 30 or 1)))
         ends = np.round([lower, upper], digits).T + 0
-        ranges = (f"{x}: {a:.9g} … {b:.9g}" for x, (a, b) in zip("xyz", ends, strict=True))
+        ranges = (f"{x}: {a:.12g}…{b:.12g}" for x, (a, b) in zip("xyz", ends, strict=True))
         self.ax.set_xlabel("   ".join(ranges).replace("-", "−"), color=INK, fontsize=8)
         corner = self.ax.inset_axes((-0.03, 0, 0.18, 0.18), xlim=(-1.4, 1.4), ylim=(-1.4, 1.4))
         corner.set(aspect=1, anchor="SW", in_layout=False)

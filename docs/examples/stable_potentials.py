@@ -25,12 +25,14 @@ def data(cuts):
 
 def figure(cuts=CUTS):
     picture = Figure(figsize=(10, 3.4), layout="constrained")
-    panels = picture.subplots(1, 3)
+    panels = picture.subplots(1, 3, sharey=True)
     for axes, title, forms in zip(panels, TITLES, zip(*map(data, cuts), strict=True), strict=True):
         for gauge in "tree", "stable":
             ratios = [schemes.potential(f, gauge=gauge).norm() / f.norm() for f in forms]
             dec.plot.convergence(cuts, ratios, axes, label=f"{gauge} gauge")
         axes.set(title=title, xlabel="cuts, in proportion to 1 / h", ylabel="")
+    panels[0].autoscale(axis="y")
+    panels[0].margins(y=0.25)
     panels[0].set_ylabel("‖a‖ / ‖f‖")
     return picture
 

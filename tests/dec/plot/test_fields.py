@@ -48,6 +48,14 @@ def test_units_and_position_do_not_matter(size, shift):
     assert np.allclose((np.array(ax.get_xlim()) - shift) / size, [0, 1], atol=0.06)
 
 
+def test_a_slender_domain_is_stretched_and_its_lines_keep_their_slope():
+    mesh = dec.Mesh(SQUARE.points * [100, 1], SQUARE.cells)
+    ax = plot.streamlines(dec.DeRham(mesh).interpolate(1, [50, 1]))
+    steps = np.array([line[-1] - line[0] for line in drawn.streams(ax)])
+    assert ax.get_aspect() == "auto"
+    assert (steps[:, 0] / steps[:, 1]).tolist() == pytest.approx([50] * max(len(steps), 1))
+
+
 def test_a_window_and_a_periodic_mesh():
     u = dec.DeRham(dec.meshes.box((3, 3), (True, False))).interpolate(0, "y")
     ax = plot.form(u, window=((0.5, 1), (0.25, 0.5)), scale=(0, 2))
