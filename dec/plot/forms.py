@@ -3,15 +3,14 @@
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import add
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 
 from dec.algebra import Chain, Cochain
-from dec.errors import DataError
+from dec.errors import DataError, require_choice
 from dec.forms.form import Form
 from dec.forms.sampled import Sampled
 from dec.plot import scales
@@ -19,56 +18,42 @@ from dec.plot.chains import Terms
 from dec.plot.fields import Picture
 from dec.plot.layout import Drawable, layout_of
 from dec.plot.pixels import require_field
-from dec.plot.plane import Section, plane_of
+from dec.plot.plane import plane_of
 from dec.plot.scene import axes_of, new_figure
 
 __all__ = ["forms_figure"]
 
-
-@runtime_checkable
-class Split(Protocol):
-    """Three parts, as `topology.hodge_decomposition` gives them."""
-
-    @property
-    def exact(self) -> Any: ...
-
-    @property
-    def coexact(self) -> Any: ...
-
-    @property
-    def harmonic(self) -> Any: ...
+_PARTS = "exact", "coexact", "harmonic"
+_OPTIONS = "vectors", "section", "window", "smooth"
 
 
 def side_by_side(
-    items: Split | Mapping[str, Any] | Sequence[Any],
+    items: Any,
     ax: Sequence[Axes] | None = None,
     *,
     on: Drawable | None = None,
     label: str = "",
-    vectors: str | None = "lines",
-    section: Section = None,
-    window: ArrayLike | None = None,
-    smooth: bool = False,
     scale: scales.Scale = None,
     cmap: str | None = None,
+    **options: Any,
 ) -> list[Axes]:
     """A panel for each form, or for each chain or cochain `on` a mesh, with one colour bar.
 
     `items` is a list, a dict by title, or a decomposition, whose sum comes first and gives all the
-    panels its section. `ax` has axes for each panel. The other options are those of `form`.
+    panels its section. A decomposition has `exact`, `coexact` and `harmonic` parts, or is a named
+    tuple. `ax` has axes for each panel. The other options are those of `form`.
     """
     titles, members, has_sum = _named(items)
+    for option in options:
+        require_choice("option", option, _OPTIONS if isinstance(members[0], Sampled) else ())
     if isinstance(members[0], Sampled):
         for u in members:
             require_field(u)
-        if has_sum and members[0].mesh.dim == 3 and section != "boundary":
-            plane = plane_of(members[0], section)
-            section = "xyz"[plane.normal], plane.level
+        if has_sum and members[0].mesh.dim == 3 and options.get("section") != "boundary":
+            plane = plane_of(members[0], options.get("section"))
+            options["section"] = "xyz"[plane.normal], plane.level
         axes = _panels(ax, len(members))
-        pictures = [
-            Picture(u, panel, vectors, section, window, smooth)
-            for u, panel in zip(members, axes, strict=True)
-        ]
+        pictures = [Picture(u, panel, **options) for u, panel in zip(members, axes, strict=True)]
         _require_alike([picture.is_vector for picture in pictures])
         values = np.concatenate([picture.values.ravel() for picture in pictures])
         paints, label = pictures[0].colouring(values, scale, cmap), label or pictures[0].quantity
@@ -97,9 +82,10 @@ def side_by_side(
 
 def _named(items: Any) -> tuple[list[str], list[Any], bool]:
     """The titles, the things to draw, and whether the first is the sum of the others."""
-    has_sum = isinstance(items, Split) or hasattr(items, "_asdict")
-    if isinstance(items, Split):
-        items = {"exact": items.exact, "coexact": items.coexact, "harmonic": items.harmonic}
+    is_hodges = all(hasattr(items, name) for name in _PARTS)
+    has_sum = is_hodges or hasattr(items, "_asdict")
+    if is_hodges:
+        items = {name: getattr(items, name) for name in _PARTS}
     elif has_sum:
         items = {name.replace("_", " "): part for name, part in items._asdict().items()}
     members = list(items.values()) if isinstance(items, Mapping) else items

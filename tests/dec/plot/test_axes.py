@@ -86,6 +86,7 @@ def test_names_stay_text():
         (lambda: plot.streamlines(VECTOR, density=0), "from 0.1 to 5"),
         (lambda: plot.side_by_side([]), "give a decomposition"),
         (lambda: plot.side_by_side([SCALAR, VECTOR]), "share no scale"),
+        (lambda: plot.side_by_side([SCALAR], smoth=True), "Did you mean 'smooth'"),
         (lambda: plot.side_by_side([EDGE]), "on=mesh"),
         (lambda: plot.side_by_side([SCALAR] * 2, plt.gca()), "needs 2 axes"),
         (lambda: plot.convergence([1, 2], [1]), "equally long"),
