@@ -29,12 +29,11 @@ def figure(cuts=CUTS):
     for axes, title, forms in zip(panels, TITLES, zip(*map(data, cuts), strict=True), strict=True):
         for gauge in "tree", "stable":
             ratios = [schemes.potential(f, gauge=gauge).norm() / f.norm() for f in forms]
-            axes.loglog(cuts, ratios, "o-", label=gauge)
-        axes.set(title=title, xlabel="cuts, in proportion to 1 / h")
-        axes.set_xticks(cuts, map(str, cuts))
-        axes.set_xticks([], minor=True)
+            dec.plot.convergence(cuts, ratios, axes, label=f"{gauge} gauge")
+        axes.set(title=title, xlabel="cuts, in proportion to 1 / h", ylabel="")
+    panels[0].autoscale(axis="y")
+    panels[0].margins(y=0.25)
     panels[0].set_ylabel("‖a‖ / ‖f‖")
-    panels[-1].legend(title="gauge")
     return picture
 
 
