@@ -1,4 +1,4 @@
-"""Independent jobs on several cores. SciPy's sparse products and compiled loops run side by side."""
+"""Independent jobs on several cores. Sparse products and compiled loops run side by side."""
 
 import os
 from collections.abc import Callable, Sequence

@@ -17,7 +17,6 @@ from dec.cli import Outcome
 from dec.solvers import Result, System
 
 PACKAGES = dec, topology, schemes
-LEFT_OUT = {"Decomposition", "Eigenpairs", "Elimination", "FiveParts", "Result", "System"}
 
 
 def public_classes():
@@ -86,7 +85,6 @@ def test_each_public_class_has_an_example(examples):
 def test_reprs_are_one_short_line_that_tells_of_the_object(examples):
     for example in examples:
         name, text = type(example).__name__, repr(example)
-        if name not in LEFT_OUT:
-            assert len(text) <= 160, text
-            assert not re.search(r"\n| at 0x|array\(", text), text
-            assert re.fullmatch(rf"{name}\(.*\d.*\)", text) or name == "SymbolicForm", text
+        assert len(text) <= 160, text
+        assert not re.search(r"\n| at 0x|array\(", text), text
+        assert re.fullmatch(rf"{name}\(.*\d.*\)", text) or name == "SymbolicForm", text

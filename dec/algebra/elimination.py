@@ -89,6 +89,9 @@ class Elimination:
         )
         return _extend(self._A, self._AT, equations, unknowns, pivots, seeds, f)
 
+    def __repr__(self) -> str:
+        return f"Elimination({len(self.rows)} steps, {len(self.free)} free columns)"
+
 
 def _arrays(matrix: Sparse) -> tuple[Array, Array, Array]:
     return matrix.indptr, matrix.indices, matrix.data

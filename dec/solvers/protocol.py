@@ -25,12 +25,18 @@ class System:
     walls: tuple[Sparse, ...] = ()
     """Like `nodal`, for the fields that are normal to the essential part of the boundary."""
 
+    def __repr__(self) -> str:
+        return f"System({self.matrix.shape[0]} unknowns, {self.matrix.nnz} entries)"
+
 
 class Result(NamedTuple):
     """A solution, and the relative residual before the first step and after each."""
 
     x: Array
     history: list[float]
+
+    def __repr__(self) -> str:
+        return f"Result({len(self.x)} unknowns, {len(self.history[1:])} steps)"
 
 
 class Solve(Protocol):

@@ -34,6 +34,9 @@ class Decomposition(Generic[Part]):
         """The form or cochain of least norm whose δ is weight·coexact."""
         return self.find_copotential()
 
+    def __repr__(self) -> str:
+        return f"Decomposition(exact, coexact, harmonic, of degree {self.exact.degree})"
+
 
 class DecompositionMethod(Protocol):
     """A `decomposition` plugin."""

@@ -25,6 +25,9 @@ class FiveParts(NamedTuple):
     grounded_gradient: Form
     """The gradient of a function that is zero on the boundary."""
 
+    def __repr__(self) -> str:
+        return f"FiveParts(2 knots and 3 gradients, of degree {self.fluxless_knot.degree})"
+
 
 def hodge_morrey_friedrichs(
     u: Form,

@@ -28,6 +28,9 @@ class Eigenpairs(NamedTuple):
     values: Array
     forms: list[Form]
 
+    def __repr__(self) -> str:
+        return f"Eigenpairs({len(self.values)} values up to {max(self.values, default=0):.6g})"
+
 
 def solve_laplacian(
     V: DeRham,
