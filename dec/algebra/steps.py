@@ -27,7 +27,8 @@ def steps_of(A: Sparse, AT: Sparse, known: Array) -> tuple[Array, Array, Array]:
     total = int(np.count_nonzero(~known))
     steps = np.empty(total, np.int64), np.empty(total, np.int64), np.zeros(total, np.int8)
     graph = unsigned(A.indptr), unsigned(A.indices), unsigned(AT.indptr), unsigned(AT.indices)
-    state = known, unknowns, unsigned(queues), cursors, np.empty((4, _BATCH), np.int64)
+    batch = unsigned(np.empty((4, _BATCH), np.promote_types(A.indptr.dtype, AT.indptr.dtype)))
+    state = known, unknowns, unsigned(queues), cursors, batch, np.empty(_BATCH, np.int64)
     for block in blocks(total):  # Python gets a turn in between, and so hears Ctrl-C
         _advance(*graph, A.data, *state, *steps, block.stop)
     return steps
@@ -45,6 +46,7 @@ def _advance(
     queues: Array,
     cursors: Array,
     batch: Array,
+    fetched: Array,
     step_rows: Array,
     step_columns: Array,
     pivots: Array,
@@ -53,12 +55,12 @@ def _advance(
     """Take steps until there are `goal` or more. `cursors` keeps the counters between calls.
 
     The time goes in waiting for memory. So rows leave the queue in batches, and each loop over a
-    batch makes reads that do not depend on one another, which the processor overlaps.
+    batch makes reads that do not depend on one another, which the processor overlaps. Some reads into
+    `fetched` serve only to bring a row or a column into the cache.
     """
     head, spare_head, tail, spare_tail = cursors[0], cursors[1], cursors[2], cursors[3]
     step, first_unknown = cursors[4], cursors[5]
-    ROW, PLACE, COLUMN, PIVOT = 0, 1, 2, 3
-    START, STOP = 0, 1
+    ROW, START, STOP, PLACE = 0, 1, 2, 3
     while step < goal:
         first, size = step, 0
         if head < tail:
@@ -68,18 +70,18 @@ def _advance(
                 size += unknowns[queues[0, j]] == 1
             head = stop
             for j in range(size):
-                batch[PLACE, j] = starts[batch[ROW, j]]
-                batch[COLUMN, j] = starts[batch[ROW, j] + 1]
+                batch[START, j], batch[STOP, j] = starts[batch[ROW, j]], starts[batch[ROW, j] + 1]
+            for j in range(size):
+                fetched[j] = columns[batch[START, j]]
             for j in range(size):
                 place = 0
-                for i in range(batch[PLACE, j], batch[COLUMN, j]):
+                for i in range(batch[START, j], batch[STOP, j]):
                     place += i * (not known[columns[i]])
                 batch[PLACE, j] = place
             for j in range(size):
-                batch[COLUMN, j] = columns[batch[PLACE, j]]
-                batch[PIVOT, j] = entries[batch[PLACE, j]]
+                fetched[j] = entries[batch[PLACE, j]]
             for j in range(size):
-                column, pivot = batch[COLUMN, j], batch[PIVOT, j]
+                column, pivot = columns[batch[PLACE, j]], fetched[j]
                 if abs(pivot) == 1 and not known[column]:
                     step_rows[step], step_columns[step], pivots[step] = batch[ROW, j], column, pivot
                     known[column] = True
@@ -102,6 +104,9 @@ def _advance(
         for j in range(step - first):
             batch[START, j] = column_starts[step_columns[first + j]]
             batch[STOP, j] = column_starts[step_columns[first + j] + 1]
+        for j in range(step - first):
+            if batch[START, j] < batch[STOP, j]:
+                fetched[j] = rows[batch[START, j]] + rows[batch[STOP, j] - 1]
         for j in range(step - first):
             for i in range(batch[START, j], batch[STOP, j]):
                 # A row is written to both queues, and stays where the tail moves past it.

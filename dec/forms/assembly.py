@@ -20,8 +20,9 @@ from dec.mesh.locality import in_local_order
 
 _Plan: TypeAlias = tuple[list[Array], Layout]
 
-_LAST: WeakKeyDictionary[Basis, tuple[list[Array], _Plan]] = WeakKeyDictionary()
-"""At most one layout, for it takes half the memory of its matrix. It goes with its basis."""
+_SPARE: WeakKeyDictionary[Basis, tuple[list[Array], _Plan]] = WeakKeyDictionary()
+"""The mass and stiffness matrices of Whitney's forms have one layout, which the first leaves here
+for the second. It takes over half the memory of a matrix, so only one is kept."""
 
 
 def mass_matrix(basis: Basis, material: Field, essential: Array) -> Sparse:
@@ -47,10 +48,9 @@ def _gram_matrix(basis: Basis, L: Array, image: Basis, material: Field, essentia
     used = np.flatnonzero(L.any(axis=0))
     L = L[:, used]
     reference = (L.T @ _products(element, element) @ L).reshape(-1, len(used) ** 2)
-    # Between Whitney's forms, the mass and the stiffness matrix have one layout.
-    is_shared = 0 < basis.k < mesh.dim and basis.element.below == 1
-    members = [piece.members for piece in material.pieces]
-    members, layout = (_shared_layout if is_shared else _layout)(basis, used, essential, members)
+    key = [used, essential, *(piece.members for piece in material.pieces)]
+    spare = _take_spare(basis, key)
+    members, layout = plan = spare or _plan(basis, *key)
     pieces = [replace(p, members=m) for p, m in zip(material.pieces, members, strict=True)]
     # A block is a small share of the mesh, and so takes less memory than the matrix.
     share = BLOCK // max(256, len(mesh.cells) // 32)
@@ -75,12 +75,22 @@ def _gram_matrix(basis: Basis, L: Array, image: Basis, material: Field, essentia
                     w = element.basis(samples.barycentric).mT @ L
                     yield np.tensordot(metric @ w, weights[:, None, None] * w, ((1, 2), (0, 1)))
 
-    return layout.sum(cell_matrices(), keep=is_shared)
+    if spare or basis.element.below > 1 or not 0 < basis.k < mesh.dim:
+        return layout.sum(cell_matrices())
+    matrix = layout.sum(cell_matrices(), keep=True)
+    _SPARE.clear()
+    _SPARE[basis] = [array.copy() for array in key], plan
+    return matrix
 
 
-def _layout(basis: Basis, used: Array, essential: Array, members: list[Array]) -> _Plan:
+def _take_spare(basis: Basis, key: list[Array]) -> _Plan | None:
+    made_for, plan = _SPARE.pop(basis, ([], None))
+    return plan if len(key) == len(made_for) and all(map(np.array_equal, key, made_for)) else None
+
+
+def _plan(basis: Basis, used: Array, essential: Array, *parts: Array) -> _Plan:
     """The layout of some of each cell's forms, and the lists of cells in the order it wants."""
-    members = [in_local_order(basis.mesh, cells) for cells in members]
+    members = [in_local_order(basis.mesh, cells) for cells in parts]
     table = basis.of_cells.take(np.concatenate([np.zeros(0, np.int32), *members]), axis=0)
     size = int(np.count_nonzero(~essential))
     if len(used) < table.shape[1]:
@@ -88,15 +98,6 @@ def _layout(basis: Basis, used: Array, essential: Array, members: list[Array]) -
     if size < basis.size:
         table = np.where(essential, size, np.cumsum(~essential) - 1).astype(table.dtype)[table]
     return members, Layout(table, table, (size, size), basis.element.faces[used])
-
-
-def _shared_layout(basis: Basis, used: Array, essential: Array, members: list[Array]) -> _Plan:
-    """The same, or the last one again if it was for the same forms and cells."""
-    key, last = [used, essential, *members], _LAST.get(basis)
-    if not last or len(key) != len(last[0]) or not all(map(np.array_equal, key, last[0])):
-        _LAST.clear()
-        last = _LAST[basis] = [a.copy() for a in key], _layout(basis, used, essential, members)
-    return last[1]
 
 
 def wedge_matrix(a: Basis, b: Basis) -> Sparse:

@@ -262,7 +262,9 @@ class Mesh:
     @cached_property
     def outward(self) -> Array:
         """For each facet, +1 if it is oriented as the boundary is, -1 if against it, 0 inside."""
-        return frozen(self.complex.narrow_boundary(self.dim) @ self.orientation)
+        boundary = self.complex.narrow_boundary(self.dim)
+        short = np.min_scalar_type(-1 - int(np.diff(boundary.indptr).max(initial=0)))
+        return frozen((boundary @ self.orientation.astype(short)).astype(np.int64))
 
     def facets(self, part: Facets) -> Array:
         """The numbers of the facets in the boundary (True), in named patches, or in none (None)."""
