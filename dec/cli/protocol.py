@@ -14,6 +14,9 @@ class Outcome(NamedTuple):
     data: Mapping[str, Any]
     rows: Sequence[Sequence[str]]
 
+    def __repr__(self) -> str:
+        return f"Outcome(keys={list(self.data)}, {len(self.rows)} rows)"
+
     @property
     def status(self) -> int:
         """The exit status. It is no field, so that an outcome unpacks as a pair."""

@@ -1,65 +1,101 @@
 """Matrices and load vectors, assembled in blocks of cells."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
-from math import factorial
+from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dec.arrays import BLOCK, Array, Sparse, blocks, frozen, table_matrix
-from dec.compiled import compiled
+from dec.arrays import BLOCK, Array, Sparse, blocks, frozen, products, rows_of
 from dec.forms.basis import Basis
 from dec.forms.elements.element import Element
-from dec.forms.exterior import wedge_table
 from dec.forms.fields import Field
+from dec.forms.layout import Layout
 from dec.forms.quadrature import rule
+from dec.mesh.locality import in_local_order
+
+_Plan: TypeAlias = tuple[list[Array], Layout]
+
+_SPARE: WeakKeyDictionary[Basis, tuple[list[Array], _Plan]] = WeakKeyDictionary()
+"""The mass and stiffness matrices of Whitney's forms have one layout, which the first leaves here
+for the second. It takes over half the memory of a matrix, so only one is kept."""
 
 
 def mass_matrix(basis: Basis, material: Field, essential: Array) -> Sparse:
     """The matrix of ∫ material a·b over the basis forms a and b that a mask does not exclude.
 
+    Only the cells on which the material is given count, for the entries and for the pattern.
+    """
+    return _gram_matrix(basis, np.eye(basis.element.size), basis, material, essential)
+
+
+def stiffness_matrix(basis: Basis, above: Basis, material: Field, essential: Array) -> Sparse:
+    """The same for ∫ material da·db. `above` is the basis of the next degree."""
+    return _gram_matrix(basis, basis.element.d(above.element), above, material, essential)
+
+
+def _gram_matrix(basis: Basis, L: Array, image: Basis, material: Field, essential: Array) -> Sparse:
+    """The matrix of ∫ material La·Lb, where L takes a cell's forms to those of another basis.
+
     With a constant material, a cell's matrix is a reference tensor contracted with the cell's
     metric on k-forms, so a whole block of cells takes one matrix product.
     """
-    element, proxy = basis.element, basis.proxy
+    mesh, element, proxy = basis.mesh, image.element, image.proxy
+    used = np.flatnonzero(L.any(axis=0))
+    L = L[:, used]
+    reference = (L.T @ reference_products(element, element) @ L).reshape(-1, len(used) ** 2)
+    key = [used, essential, *(piece.members for piece in material.pieces)]
+    spare = _take_spare(basis, key)
+    members, layout = plan = spare or _plan(basis, *key)
+    pieces = [replace(p, members=m) for p, m in zip(material.pieces, members, strict=True)]
     # A block is a small share of the mesh, and so takes less memory than the matrix.
-    overhead = element.size**2 + BLOCK // max(256, len(basis.mesh.cells) // 32)
+    share = BLOCK // max(256, len(mesh.cells) // 32)
 
-    def cell_matrices() -> Iterator[tuple[Array, Array]]:
-        for piece in material.pieces:
+    def cell_matrices() -> Iterator[Array]:
+        for piece in pieces:
             cost = 1 if piece.degree == 0 else proxy.size * element.size
             degree = 0 if piece.degree == 0 else 2 * element.degree
+            overhead = share if piece.degree == 0 else share + len(used) ** 2
             for _, samples, weights in material.quadrature(piece, degree, cost, overhead):
-                F = proxy.frames(samples, signed=False)[:, None]
-                FT, values = np.swapaxes(F, 2, 3), piece.sample(samples)
-                metric = values[..., None, None] * (FT @ F) if values.ndim == 2 else FT @ values @ F
+                F, values = proxy.frames(samples, signed=False), piece.sample(samples)
+                if values.ndim == 2:
+                    metric = values[..., None, None] * products(F.mT, F)[:, None]
+                else:
+                    metric = F.mT[:, None] @ values @ F[:, None]
                 metric = metric * samples.measures[:, None, None, None]
                 if piece.degree == 0:
-                    yield samples.cells, np.tensordot(metric[:, 0], _products(element, element), 2)
+                    flat = metric.reshape(len(metric), -1)
+                    for block in blocks(len(flat), 4 * len(used) ** 2):
+                        yield (flat[block] @ reference).reshape(-1, len(used), len(used))
                 else:
-                    w = np.swapaxes(element.basis(samples.barycentric), 1, 2)
-                    weighted = weights[:, None, None] * w
-                    yield samples.cells, np.tensordot(metric @ w, weighted, ((1, 2), (0, 1)))
+                    w = element.basis(samples.barycentric).mT @ L
+                    yield np.tensordot(metric @ w, weights[:, None, None] * w, ((1, 2), (0, 1)))
 
-    if not essential.any():
-        return _assemble(basis.of_cells, basis.of_cells, (basis.size,) * 2, cell_matrices())
-    size = np.count_nonzero(~essential)
-    numbers = np.where(essential, size, np.cumsum(~essential) - 1).astype(basis.of_cells.dtype)
-    table = numbers[basis.of_cells]
-    return _assemble(table, table, (int(size),) * 2, cell_matrices())
+    if spare or basis.element.below > 1 or not 0 < basis.k < mesh.dim:
+        return layout.sum(cell_matrices())
+    matrix = layout.sum(cell_matrices(), keep=True)
+    _SPARE.clear()
+    _SPARE[basis] = [array.copy() for array in key], plan
+    return matrix
 
 
-def wedge_matrix(a: Basis, b: Basis) -> Sparse:
-    """The matrix of ∫ a∧b over the k-forms a and the (n - k)-forms b. It needs no metric."""
-    mesh, n = a.mesh, a.mesh.dim
-    signs = wedge_table(n, a.k, b.k)[:, :, 0]
-    reference = np.tensordot(signs, _products(a.element, b.element), 2) / factorial(n)
-    cells = np.arange(len(mesh.cells))
-    matrices = (
-        (cells[block], mesh.orientation[block, None, None] * reference)
-        for block in blocks(len(cells), reference.size)
-    )
-    return _assemble(a.of_cells, b.of_cells, (a.size, b.size), matrices)
+def _take_spare(basis: Basis, key: list[Array]) -> _Plan | None:
+    made_for, plan = _SPARE.pop(basis, ([], None))
+    return plan if len(key) == len(made_for) and all(map(np.array_equal, key, made_for)) else None
+
+
+def _plan(basis: Basis, used: Array, essential: Array, *parts: Array) -> _Plan:
+    """The layout of some of each cell's forms, and the lists of cells in the order it wants."""
+    members = [in_local_order(basis.mesh, cells) for cells in parts]
+    table = basis.of_cells.take(np.concatenate([np.zeros(0, np.int32), *members]), axis=0)
+    size = int(np.count_nonzero(~essential))
+    if len(used) < table.shape[1]:
+        table = table.take(used, axis=1)
+    if size < basis.size:
+        table = np.where(essential, size, np.cumsum(~essential) - 1).astype(table.dtype)[table]
+    return members, Layout(table, table, (size, size), basis.element.faces[used])
 
 
 def load_vector(basis: Basis, field: Field) -> Array:
@@ -70,57 +106,16 @@ def load_vector(basis: Basis, field: Field) -> Array:
             values = np.broadcast_to(
                 np.atleast_3d(piece.sample(samples)), (*samples.shape, proxy.size)
             )
-            moments = (weights * forms.monomials(samples.barycentric).T) @ values
-            terms = np.tensordot(moments @ proxy.frames(samples), forms.table, ((1, 2), (1, 2)))
-            numbers = basis.of_cells[samples.cells]
-            np.add.at(load, numbers.ravel(), (terms * samples.measures[:, None]).ravel())
+            moments = ((weights * forms.monomials(samples.barycentric).T) @ values.T).T
+            moments = products(moments, proxy.frames(samples) * samples.measures[:, None, None])
+            terms = np.tensordot(moments, forms.table, ((1, 2), (1, 2)))
+            np.add.at(load, rows_of(basis.of_cells, samples.cells).ravel(), terms.ravel())
     return load
 
 
 @cache
-def _products(first: Element, second: Element) -> Array:
+def reference_products(first: Element, second: Element) -> Array:
     """Entry (I, J, a, b) is the mean of component I of form a times component J of form b."""
     points, weights = rule(first.n, first.degree + second.degree)
     a, b = weights[:, None, None] * first.basis(points), second.basis(points)
     return frozen(np.ascontiguousarray(np.tensordot(a, b, (0, 0)).transpose(1, 3, 0, 2)))
-
-
-def _assemble(
-    rows: Array, columns: Array, shape: tuple[int, int], matrices: Iterable[tuple[Array, Array]]
-) -> Sparse:
-    """The sum of the cells' matrices. A row or column whose number is past the end is left out."""
-    pattern: Sparse = _incidence(rows, shape[0]).T.tocsr() @ _incidence(columns, shape[1])
-    pattern.sort_indices()
-    pattern.data = np.zeros(pattern.nnz)
-    arrays = pattern.indptr, pattern.indices, pattern.data
-    for cells, entries in matrices:
-        _add(*arrays, shape[1], rows[cells], columns[cells], entries)
-    return pattern
-
-
-def _incidence(table: Array, width: int) -> Sparse:
-    if table.max(initial=-1) < width:
-        return table_matrix(table, True, width)
-    return table_matrix(table, True, width + 1)[:, :width]
-
-
-@compiled
-def _add(
-    starts: Array,
-    indices: Array,
-    data: Array,
-    width: int,
-    rows: Array,
-    columns: Array,
-    entries: Array,
-) -> None:
-    for cell in range(len(rows)):
-        for a in range(rows.shape[1]):
-            if rows[cell, a] == len(starts) - 1:
-                continue
-            i = starts[rows[cell, a]]
-            for b in range(columns.shape[1]):  # a cell's forms ascend, and so do a row's indices
-                if columns[cell, b] < width:
-                    while indices[i] != columns[cell, b]:
-                        i += 1
-                    data[i] += entries[cell, a, b]

@@ -14,7 +14,7 @@ from dec.algebra.reduction import Reduction
 from dec.arrays import Array, Sparse
 from dec.errors import DataError, require_choice
 from dec.forms import inclusions, metrics, operators, traces
-from dec.forms.assembly import load_vector
+from dec.forms.assembly import load_vector, stiffness_matrix
 from dec.forms.basis import Basis, complex_of, require_room
 from dec.forms.elements.element import Element
 from dec.forms.elements.sequences import sequence
@@ -64,8 +64,7 @@ class DeRham(CochainComplex):
             self.pair = Pair(complex_of(self._bases), [b.on(self.pair.masks) for b in self._bases])
         self.setups: dict[Any, Any] = {}
         """What has been assembled or factored for this space, kept for the next use."""
-        relative = self.pair.relative
-        self._adopt(relative.sizes, [relative.d(k) for k in range(mesh.dim)])
+        self._share(self.pair.relative)
 
     @property
     def reduction(self) -> Reduction:
@@ -133,10 +132,13 @@ class DeRham(CochainComplex):
 
     def stiffness(self, k: int, weight: FieldLike = None) -> Sparse:
         """The matrix of ∫ weight da·db over the basis forms of degree k."""
-        d = self.d(self.basis(k).k)
-        if k == self.dim:
+        if self.basis(k).k == self.dim:
             return sparse.csr_array((self.size(k), self.size(k)))
-        return sparse.csr_array(d.T.tocsr() @ (self.mass(k + 1, weight) @ d))
+        if self.metric != "galerkin":
+            return sparse.csr_array(self.boundary(k + 1) @ (self.mass(k + 1, weight) @ self.d(k)))
+        above = self.basis(k + 1)
+        material = as_material(self.mesh, 1 if weight is None else weight, above.proxy.size)
+        return stiffness_matrix(self.basis(k), above, material, self.pair.mask(k))
 
     def star(self, k: int, dual: str | None = None) -> Sparse:
         """The diagonal Hodge star: the volume of each k-simplex's dual cell over its own.

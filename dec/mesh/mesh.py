@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from dec.algebra import Chain, SimplicialComplex
 from dec.algebra.pairs import Pair
-from dec.arrays import Array, blocks, frozen, mask_of, subsets
+from dec.arrays import Array, blocks, frozen, index_type, mask_of, rows_of, subsets
 from dec.errors import DataError, place, warn
 from dec.graphs import joined
 from dec.mesh import (
@@ -78,11 +78,8 @@ class Mesh:
     def _adopt(self, points: Array, cells: Array, vertices: Array | None = None) -> None:
         self.points, self.cells = frozen(points), frozen(cells)
         self.vertex_numbers = frozen(np.arange(len(points)) if vertices is None else vertices)
-        glued = self.vertex_numbers[cells]
+        glued = cells if vertices is None else vertices[cells]
         self.complex = SimplicialComplex(glued)
-        # All geometry is read through this table, cell by cell. The complex is then free to
-        # identify vertices that lie at different points, as a periodic mesh does.
-        self._corner_points = np.take_along_axis(cells, np.argsort(glued, axis=1), axis=1)
         self._layout: Array | None = None  # the cells' corners, where there are no coordinates
         self._induced: Array | None = None  # the orientation as another mesh's boundary
         self._links: periodic.Links = ()
@@ -95,6 +92,16 @@ class Mesh:
     def _name(self, regions: Mapping[Any, ArrayLike], patches: Mapping[Any, ArrayLike]) -> None:
         self.regions = Groups("region", regions, self.complex, self.dim, self.vertex_numbers)
         self.patches = Groups("patch", patches, self.complex, self.dim - 1, self.vertex_numbers)
+
+    @cached_property
+    def _corner_points(self) -> Array:
+        """The points of each cell, by ascending vertex number.
+
+        A periodic mesh has vertices that lie at several points. Its geometry is read through this
+        table, cell by cell.
+        """
+        order = np.argsort(self.vertex_numbers[self.cells], axis=1)
+        return np.take_along_axis(self.cells, order, axis=1)
 
     @property
     def dim(self) -> int:
@@ -133,8 +140,8 @@ class Mesh:
     def bounds(self) -> Array:
         """The lowest and the highest corner of the box round the cells."""
         self.require_coordinates("a bounding box")
-        used = self.points[mask_of(self._corner_points, len(self.points))]
-        return frozen(np.array([used.min(axis=0), used.max(axis=0)]))
+        used = self.points[mask_of(self.cells, len(self.points))].T.copy()
+        return frozen(np.array([used.min(axis=1), used.max(axis=1)]))
 
     @property
     def extent(self) -> float:
@@ -178,11 +185,13 @@ class Mesh:
 
     def point_numbers(self, k: int, which: Array | slice = slice(None)) -> Array:
         """The rows of `points` at those corners. A simplex on a seam is seen from one side."""
+        if not self.is_periodic and self.complex.size(self.dim) == len(self.cells):
+            return self.complex.simplices(k, which)
         return self._of_faces(self._corner_points, k, which)
 
     def _of_faces(self, at_corners: Array, k: int, which: Array | slice) -> Array:
         if k == self.dim:
-            return at_corners[which]
+            return rows_of(at_corners, which)
         cells, local = self.holders(k, which)
         return np.asarray(at_corners[cells[:, None], subsets(self.dim + 1, k + 1)[local]])
 
@@ -191,14 +200,16 @@ class Mesh:
     ) -> tuple[Array, Array]:
         """For each k-simplex a cell that holds it, and its place among that cell's k-faces."""
         faces = self.complex.cell_faces(k)
-        slots = self._holders.get(k) if among is None else None
+        is_all = among is None or np.array_equal(among, np.arange(len(faces)))
+        slots = self._holders.get(k) if is_all else None
         if slots is None:
-            cells = np.arange(len(faces)) if among is None else among
-            slots = np.full(self.complex.size(k), -1)
-            slots[faces[cells]] = cells[:, None] * faces.shape[1] + np.arange(faces.shape[1])
-            if among is None:
+            cells, each = np.arange(len(faces)) if among is None else among, faces.shape[1]
+            slots = np.full(self.complex.size(k), -1, index_type(faces.size))
+            for part in (cells[block] for block in blocks(len(cells), 4 * each)):
+                slots[rows_of(faces, part)] = part[:, None] * each + np.arange(each)
+            if is_all:
                 self._holders[k] = slots
-        return np.divmod(slots[which], faces.shape[1])
+        return np.divmod(slots[which].astype(np.intp), faces.shape[1])
 
     def centres(self, k: int | None = None) -> Array:
         """The barycentres of the k-simplices; by default, of the cells."""
@@ -240,7 +251,7 @@ class Mesh:
     @cached_property
     def vertex_components(self) -> Array:
         """For each vertex, the number of its connected component."""
-        ends = self.complex.d(0).indices.reshape(-1, 2)
+        ends = self.complex.narrow_d(0).indices.reshape(-1, 2)
         return frozen(joined(ends[:, 0], ends[:, 1], self.complex.size(0)))
 
     @property
@@ -251,7 +262,9 @@ class Mesh:
     @cached_property
     def outward(self) -> Array:
         """For each facet, +1 if it is oriented as the boundary is, -1 if against it, 0 inside."""
-        return frozen(self.complex.boundary(self.dim) @ self.orientation)
+        boundary = self.complex.narrow_boundary(self.dim)
+        short = np.min_scalar_type(-1 - int(np.diff(boundary.indptr).max(initial=0)))
+        return frozen((boundary @ self.orientation.astype(short)).astype(np.int64))
 
     def facets(self, part: Facets) -> Array:
         """The numbers of the facets in the boundary (True), in named patches, or in none (None)."""

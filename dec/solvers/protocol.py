@@ -22,6 +22,11 @@ class System:
     is_scalar: bool
     nodal: tuple[Sparse, ...] = ()
     dim: int | None = None
+    walls: tuple[Sparse, ...] = ()
+    """Like `nodal`, for the fields that are normal to the essential part of the boundary."""
+
+    def __repr__(self) -> str:
+        return f"System({self.matrix.shape[0]} unknowns, {self.matrix.nnz} entries)"
 
 
 class Result(NamedTuple):
@@ -29,6 +34,9 @@ class Result(NamedTuple):
 
     x: Array
     history: list[float]
+
+    def __repr__(self) -> str:
+        return f"Result({len(self.x)} unknowns, {len(self.history[1:])} steps)"
 
 
 class Solve(Protocol):

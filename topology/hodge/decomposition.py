@@ -26,11 +26,16 @@ class Decomposition(Generic[Part]):
 
     @cached_property
     def potential(self) -> Part:
+        """The form or cochain of least norm whose d is the exact part."""
         return self.find_potential()
 
     @cached_property
     def copotential(self) -> Part:
+        """The form or cochain of least norm whose δ is weight·coexact."""
         return self.find_copotential()
+
+    def __repr__(self) -> str:
+        return f"Decomposition(exact, coexact, harmonic, of degree {self.exact.degree})"
 
 
 class DecompositionMethod(Protocol):

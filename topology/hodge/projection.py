@@ -70,7 +70,7 @@ class Projection:
         self.pair: Pair = systems.pair_of(space)
         self.unknowns = systems.unknowns(space, k - 1)
         if gauge is not None:
-            self.unknowns = np.setdiff1d(self.unknowns, gauge)
+            self.unknowns = self.unknowns[~np.isin(self.unknowns, gauge)]
         self._d = self.pair.whole.d(k - 1)[:, self.unknowns].astype(float)
         self._is_top = isinstance(space, DeRham) and k == space.dim
         self._plugin: Solver = plugins.get("solver", settings.solver)
@@ -80,7 +80,7 @@ class Projection:
     def _solve(self) -> Solve:
         if isinstance(self.space, DeRham) and self._is_top:
             return systems.by_sweeps(self.space, self.mass)
-        K = self._d.T.tocsr() @ (self.mass @ self._d)
+        K = self._d.T.tocsr() @ self.mass @ self._d
         system = systems.system(self.space, self.k - 1, K, self.unknowns)
         return self._plugin(system, self.settings.tolerance or AIM, self.settings.max_steps)
 
