@@ -55,8 +55,8 @@ def _advance(
     """Take steps until there are `goal` or more. `cursors` keeps the counters between calls.
 
     The time goes in waiting for memory. So rows leave the queue in batches, and each loop over a
-    batch makes reads that do not depend on one another, which the processor overlaps. Some reads into
-    `fetched` serve only to bring a row or a column into the cache.
+    batch makes reads that do not depend on one another, which the processor overlaps. Some reads
+    into `fetched` serve only to bring a row or a column into the cache.
     """
     head, spare_head, tail, spare_tail = cursors[0], cursors[1], cursors[2], cursors[3]
     step, first_unknown = cursors[4], cursors[5]
