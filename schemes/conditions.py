@@ -104,10 +104,8 @@ def require_count(conditions: Sequence[Condition], needed: int, what: str, hint:
         )
 
 
-def on_basis(
-    conditions: Sequence[Condition], plain: Callable[[], Sequence[Chain]], basis: Basis
-) -> tuple[Sparse, Array]:
-    """Rows that integrate over the cycles, and the values. Plain values take `plain` cycles."""
+def cycles_of(conditions: Sequence[Condition], plain: Callable[[], Sequence[Chain]]) -> list[Chain]:
+    """The cycle of each condition. Plain values take `plain` cycles."""
     cycles = [condition.cycle for condition in conditions if condition.cycle is not None]
     if len(cycles) < len(conditions):
         cycles = list(plain())
@@ -116,6 +114,14 @@ def on_basis(
                 f"plain {conditions[0].label.partition('[')[0]} must number {len(cycles)}, one for "
                 "each cycle of the basis. To give fewer, use (cycle, value) pairs."
             )
+    return cycles
+
+
+def on_basis(
+    conditions: Sequence[Condition], plain: Callable[[], Sequence[Chain]], basis: Basis
+) -> tuple[Sparse, Array]:
+    """Rows that integrate over the cycles of `cycles_of`, and the values."""
+    cycles = cycles_of(conditions, plain)
     rows = stack(cycles, basis.size)
     lines = {i: c.given for i, c in enumerate(conditions) if isinstance(c.given, np.ndarray)}
     if lines and basis.size > basis.mesh.complex.size(1):

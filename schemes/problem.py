@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from dec import DataError, Mesh, MeshError
-from dec.arrays import is_number
+from dec import Chain, DataError, Mesh, MeshError
+from dec.arrays import Array, is_number
 from dec.errors import counted
 from dec.forms.fields import Field, FieldLike, as_boundary_field, as_field
 from dec.forms.materials import as_material
 from dec.forms.proxies import as_vector
 from dec.mesh.defects import require_manifold
-from schemes.conditions import Periods
+from schemes.conditions import Periods, cycles_of
 from schemes.cycles import Cycles
 from schemes.equations import Equation
 
@@ -35,6 +35,9 @@ class CurlDiv:
 
     Data that is nearly compatible is projected. `max_defect` replaces the built-in limits on the
     share of it that may be projected away. `exact` is u where that is known, for measuring errors.
+
+    A scheme reads the problem from `mesh`, `material`, `periods`, and the pair `equations`, for the
+    curl and the divergence. Each of those has a `source`, and a `trace` on its `facets`.
     """
 
     def __init__(
@@ -70,6 +73,18 @@ class CurlDiv:
             Equation("div", as_field(mesh, div, [()], "div"), across, fluxes),
         )
         self.cycles = Cycles(*self.equations)
+
+    def periods(self, equation: Equation) -> list[tuple[Chain | Array, float]]:
+        """The circulations or the fluxes given for one of the `equations`, as (cycle, value) pairs.
+
+        A cycle is a chain or the points of a polyline, as `Form.integrate` takes them.
+        """
+        given = equation.conditions
+        cycles = cycles_of(given, lambda: self.cycles.cycles(equation))
+        return [
+            (c.given if isinstance(c.given, np.ndarray) else cycle, c.value)
+            for cycle, c in zip(cycles, given, strict=True)
+        ]
 
     def __repr__(self) -> str:
         return f"CurlDiv({self.mesh})"

@@ -10,7 +10,7 @@ import numpy as np
 
 from dec.arrays import Array, Sparse, table_matrix
 from dec.errors import DataError
-from dec.forms.fields import FieldLike
+from dec.forms.fields import Field, FieldLike
 from dec.forms.form import Form
 from dec.forms.interpolation import interpolate
 from dec.mesh.mesh import Facets
@@ -52,6 +52,8 @@ def lifted(V: "DeRham", k: int, data: FieldLike) -> Array:
         values = np.zeros(basis.size)
         values[_on(V, k, facets)] = data.values
         return values
+    if isinstance(data, Field) and data.mesh is mesh and data.dim < mesh.dim:
+        return interpolate(basis, data)  # a problem's boundary data, which knows its own facets
     facets = V.essential if len(V.essential) else mesh.boundary_facets
     if isinstance(data, Mapping):
         facets = mesh.facets(list(data))
