@@ -11,7 +11,8 @@ from dec.forms import layout
 from dec.forms.assembly import mass_matrix
 from dec.forms.materials import as_material
 from dec.mesh.locality import in_local_order
-from tests.strategies import generators, roughened, spaces
+from dec.testing import boxes, spaces
+from tests.strategies import generators, roughened
 
 
 @given(st.permutations(range(4)), st.integers(1, 4), generators)
@@ -28,7 +29,7 @@ def test_a_layout_sums_as_a_dense_matrix_does(labels, count, rng):
     assert np.allclose(matrix.toarray(), expected[:-1, :-1])
 
 
-@given(spaces(dims=(1, 2, 3), essential=(None, ["x0"])), st.sampled_from((2, "2 + x")), st.data())
+@given(spaces(boxes((1, 2, 3)), (None, ["x0"])), st.sampled_from((2, "2 + x")), st.data())
 def test_stiffness_is_the_mass_of_the_derivatives(V, weight, data):
     k = data.draw(st.integers(0, V.dim - 1))
     A, d = V.stiffness(k, weight), V.d(k)
