@@ -63,6 +63,11 @@ def examples():
         dec.CubicalComplex(np.ones((9, 9), bool)),
         dec.plot.Layout(K),
         dec.symbolic.from_field(1, ["y", "x"], 2),
+        dec.testing.Case(lambda name, strategy: mesh),
+        dec.testing.Domain(mesh, H.betti),
+        dec.testing.KnownComplex(K, H.betti, H.torsion),
+        dec.testing.Verdict("failed", 3, 0, "they differ.", dec.testing.code(mesh)),
+        dec.testing.laws("scheme")[0],
         Elimination(K.d(0)),
         Outcome({"cells": K.simplices(2)}, [["a", "b"]] * 99),
         Result(u.values, [1.0] * 99),
@@ -87,4 +92,4 @@ def test_reprs_are_one_short_line_that_tells_of_the_object(examples):
         name, text = type(example).__name__, repr(example)
         assert len(text) <= 160, text
         assert not re.search(r"\n| at 0x|array\(", text), text
-        assert re.fullmatch(rf"{name}\(.*\d.*\)", text) or name == "SymbolicForm", text
+        assert re.fullmatch(rf"{name}\(.*\d.*\)", text) or name in ("SymbolicForm", "Law"), text

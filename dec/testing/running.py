@@ -64,6 +64,9 @@ class Case:
         """End the trial, since the law does not apply. It counts as declined."""
         raise _Declined(reason)
 
+    def __repr__(self) -> str:
+        return f"Case({counted(len(self._values), 'value')})"
+
 
 @contextmanager
 def declining() -> Iterator[None]:
@@ -87,6 +90,9 @@ class Verdict(NamedTuple):
     message: str = ""
     counterexample: str = ""
 
+    def __repr__(self) -> str:
+        return f"Verdict({self.status!r}, passed={self.passed}, declined={self.declined})"
+
 
 @dataclass(frozen=True, repr=False)
 class Law:
@@ -97,6 +103,7 @@ class Law:
 
     @property
     def name(self) -> str:
+        """The body's name, with hyphens."""
         return self.body.__name__.replace("_", "-")
 
     @property
@@ -205,10 +212,16 @@ class _Search:
 
 
 def _lacks_a_library(error: BaseException | None) -> bool:
-    """Whether it is the bare `dec.Error`, or one of ours that was raised for a failed import."""
-    return type(error) is Error or (
-        isinstance(error, Error) and isinstance(error.__cause__ or error.__context__, ImportError)
-    )
+    """Whether it is the bare `dec.Error`, or one of ours that was raised for a failed import.
+
+    A wrapper that finds no library to wrap may fail with any exception while it is imported.
+    """
+    if not isinstance(error, Error):
+        return False
+    cause = error.__cause__ or error.__context__
+    frames = traceback.extract_tb(cause.__traceback__ if cause else None)
+    was_importing = any(frame.name in ("<module>", "import_module") for frame in frames)
+    return type(error) is Error or isinstance(cause, ImportError) or was_importing
 
 
 def _fault(error: BaseException) -> str:

@@ -164,6 +164,33 @@ def test_a_law_that_does_not_apply_is_declined(kind, subject, declined):
     assert statuses == {name: "declined" if name in declined else "passed" for name in statuses}
 
 
+def test_the_circumcentric_star_is_exact_on_constants_in_the_plane_alone():
+    """The circumcentre of an edge is its centroid, and that of a triangle is not."""
+
+    def star(mesh, k):
+        return dec.DeRham(mesh).star(k)
+
+    def planar(mesh, k):
+        if mesh.dim > 2:
+            raise dec.DataError("triangles only.")
+        return star(mesh, k)
+
+    by_name = {law.name: law for law in laws("star")}
+    assert_obeyed(by_name["exact-on-constants"], planar, 3 * FEW)
+    assert by_name["exact-on-constants"].run(star, 100, shrinks=0).status == "failed"
+    assert by_name["material"].run(star).message == "the star takes no material."
+
+
+def test_a_complex_that_skips_its_own_check_gives_the_cell_at_fault():
+    class Unsigned(dec.SimplicialComplex):
+        def d(self, k):
+            return abs(super().d(k))
+
+    (law,) = (law for law in laws("complex") if law.name == "d-twice-is-zero")
+    verdict = law.run(Unsigned([[0, 1, 2]]))
+    assert "w = dec.Cochain.on(subject, 0, [0], [1])" in verdict.counterexample
+
+
 def test_one_wrong_sign_in_a_large_complex_is_placed():
     K = dec.meshes.box((30, 30)).complex
     d1 = K.d(1).copy()

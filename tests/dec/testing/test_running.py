@@ -62,6 +62,7 @@ def test_a_lost_handle_shrinks_to_a_triangle_and_fails_again_when_pasted(install
     assert sum(pasted(BETTI.run("mine"))["known"].complex.sizes) <= 6
     with pytest.raises(AssertionError, match=r"(?s)homology law 'betti-numbers' fails.*replay"):
         BETTI.check("mine")
+    assert BETTI.check("reduction", 2).passed == 2
 
 
 def test_a_schemes_counterexample_holds_the_problem():
@@ -98,6 +99,19 @@ def test_a_plugin_that_gives_no_answer_never_passes(plugin, status, message):
     assert verdict.message.startswith(message)
     with pytest.raises(AssertionError if status == "failed" else SkipTest, match=message):
         BETTI.check(plugin, 2)
+
+
+def test_a_wrapper_that_breaks_on_import_is_unavailable(tmp_path, monkeypatch):
+    (tmp_path / "a_wrapper.py").write_text("raise RuntimeError('no shared library')")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def plugin(_):
+        try:
+            import a_wrapper  # noqa: F401
+        except RuntimeError as error:
+            raise dec.SolverError("install it.") from error
+
+    assert BETTI.run(plugin).status == "unavailable"
 
 
 def test_a_failure_that_does_not_recur_is_still_a_failure():
