@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 import dec
 import topology
-from dec.testing import chains, domains
+from dec.testing import domains
 from dec.testing.shapes import moore, product, sphere
 from tests import shapes
 from tests.strategies import generators
@@ -15,13 +14,13 @@ from topology import HomologyClass
 both_methods = pytest.mark.parametrize("method", known.METHODS)
 
 
-def check_classes(H, data, rng, scale=1):
+def check_classes(H, rng, scale=1):
     """A combination of generators and a boundary has those multiples, and the rest is filled."""
     K = H.complex
     for k, (rank, orders) in enumerate(zip(H.betti, H.torsion, strict=True)):
         multiples = [scale * q + 1 for q in rng.integers(-9, 9, rank + len(orders)).tolist()]
         terms = zip(multiples, H.cycles(k) + H.torsion_cycles(k), strict=True)
-        boundary = scale * data.draw(chains(K, k + 1)).boundary()
+        boundary = scale * dec.Chain(K, k + 1, rng.integers(-9, 9, K.size(k + 1))).boundary()
         residues = tuple(q % m for q, m in zip(multiples[rank:], orders, strict=True))
         found = H.classify(sum((q * c for q, c in terms), boundary))
         assert found == (tuple(multiples[:rank]), residues)
@@ -34,20 +33,20 @@ def check_classes(H, data, rng, scale=1):
 
 
 @both_methods
-@given(known.spaces, generators, st.data())
-def test_classes_are_read_back_and_boundaries_filled(method, K, rng, data):
-    check_classes(topology.homology(K, method=method), data, rng, 2 ** int(rng.choice([0, 58, 70])))
+@given(known.spaces, generators)
+def test_classes_are_read_back_and_boundaries_filled(method, K, rng):
+    check_classes(topology.homology(K, method=method), rng, 2 ** int(rng.choice([0, 58, 70])))
 
 
 @both_methods
-@given(known.pairs(), generators, st.data())
-def test_so_are_relative_ones(method, pair, rng, data):
-    check_classes(topology.homology(*pair, method), data, rng)
+@given(known.pairs(), generators)
+def test_so_are_relative_ones(method, pair, rng):
+    check_classes(topology.homology(*pair, method), rng)
 
 
-@given(domains(), generators, st.data())
-def test_classes_of_a_mesh_are_in_the_bases_that_it_shows(domain, rng, data):
-    check_classes(topology.homology(domain[0], relative=bool(rng.integers(2))), data, rng)
+@given(domains(), generators)
+def test_classes_of_a_mesh_are_in_the_bases_that_it_shows(domain, rng):
+    check_classes(topology.homology(domain[0], relative=bool(rng.integers(2))), rng)
 
 
 def test_fillings_are_found_where_the_sweep_stalls():
