@@ -12,6 +12,7 @@ import dec
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import counted
 from dec.io.files import staged
+from dec.solvers.krylov import watched
 from schemes.certificates import certify
 from schemes.problem_file import located, read_problem
 from schemes.solving import solve
@@ -53,11 +54,11 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
         problem, arguments = read_problem(options.problem, overrides)
         settings = {k: arguments[k] for k in ("solver", "tolerance", "max_steps") if k in arguments}
         with located(options.problem, overrides):
-            progress(f"solving on {len(problem.mesh.cells):,} cells")
-            solution, certificate = solve(problem, **arguments), None
+            with watched(progress, f"solving on {len(problem.mesh.cells):,} cells"):
+                solution, certificate = solve(problem, **arguments), None
             if options.certify:
-                progress("solving from both sides, to bound the error")
-                certificate = certify(problem, solution=solution, **settings)
+                with watched(progress, "solving from both sides, to bound the error"):
+                    certificate = certify(problem, solution=solution, **settings)
 
     progress("writing the field and its picture")
     report, on_cells = solution.report | {"warnings": doubts}, {}

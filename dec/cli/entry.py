@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from dec import plugins
+from dec.cli.interrupts import interruptible
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import Error, MeshWarning, unknown
 
@@ -26,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.showwarning = _show_warning
         try:
             options = _parser(arguments).parse_args(arguments)
-            with _progress() as progress:
+            with interruptible(), _progress() as progress:
                 outcome = options.run(options, progress)
             _show(outcome, options.json)
         except Error as error:

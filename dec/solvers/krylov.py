@@ -1,6 +1,8 @@
 """Conjugate gradients for consistent semidefinite systems."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeAlias
 
 import numpy as np
@@ -9,6 +11,19 @@ from dec.arrays import Array, Sparse
 from dec.solvers.protocol import Result
 
 Preconditioner: TypeAlias = Callable[[Array], Array]
+
+_WATCHER: ContextVar[Callable[[str], None] | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watched(show: Callable[[str], None], task: str) -> Iterator[None]:
+    """Show a task, and with it the step and the residual of each solve that it takes."""
+    show(task)
+    token = _WATCHER.set(lambda state: show(f"{task}: {state}"))
+    try:
+        yield
+    finally:
+        _WATCHER.reset(token)
 
 
 def conjugate_gradients(
@@ -43,6 +58,8 @@ def conjugate_gradients(
         square, previous = r @ z, square
         direction = z + square / previous * direction
         history.append(float(np.sqrt(abs(square)) / scale))
+        if watcher := _WATCHER.get():
+            watcher(f"step {len(history) - 1}, residual {history[-1]:.0e}")
         if history[-1] < history[best_step]:
             best, best_step = x, len(history) - 1
     return Result(best, history)

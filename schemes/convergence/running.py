@@ -11,6 +11,7 @@ from dec import DataError, Mesh
 from dec.arrays import frozen
 from dec.forms.elements.sequences import sequence
 from dec.memory import require_memory
+from dec.solvers.krylov import watched
 from schemes.convergence import carrying, measures
 from schemes.convergence.measures import MEASURES, Measured
 from schemes.convergence.study import Study
@@ -71,8 +72,8 @@ def studied(
     rows: list[dict[str, Measured]] = []
     sizes, coarser = [], None
     for problem in problems:
-        progress(f"level {len(rows) + 1}, on {len(problem.mesh.cells):,} cells")
-        solution = solve(problem, **arguments)
+        with watched(progress, f"level {len(rows) + 1}, on {len(problem.mesh.cells):,} cells"):
+            solution = solve(problem, **arguments)
         solution.form.space.setups.clear()  # makes room for the measures
         rows.append({"u": Measured(np.nan, np.nan), **measures.of_derivatives(solution)})
         if problem.exact is not None:
