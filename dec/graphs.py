@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from dec.arrays import Array, Sparse
+from dec.arrays import Array, Sparse, index_type
 
 
 def components(graph: Sparse) -> Array:
@@ -18,11 +18,13 @@ def joined(a: Array, b: Array, size: int) -> Array:
     return components(sparse.csr_array((np.ones(a.size), (a.ravel(), b.ravel())), (size, size)))
 
 
-def band_order(a: Array, b: Array, size: int) -> Array:
-    """New numbers for range(size), in which each a is close to its b: Cuthill and McKee's."""
+def band_order(edges: Array, size: int) -> Array:
+    """Cuthill and McKee's numbers for range(size), in which the ends of each edge are close."""
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    graph = sparse.csr_array((np.ones(2 * len(a), bool), (np.r_[a, b], np.r_[b, a])), (size, size))
+    ends = edges.T.astype(index_type(size))
+    both_ways = ends.ravel(), ends[::-1].ravel()
+    graph = sparse.csr_array((np.ones(edges.size, bool), both_ways), (size, size))
     numbers = np.empty(size, graph.indices.dtype)
     numbers[reverse_cuthill_mckee(graph, symmetric_mode=True)] = np.arange(size)
     return numbers

@@ -32,7 +32,7 @@ def unknowns(space: CochainComplex, k: int) -> Array:
     is_unknown[space.basis(k).part("exact")] = False
     K, forms = space.mesh.complex, np.flatnonzero(is_unknown)
     whitney = forms[: np.searchsorted(forms, K.size(k))]
-    places = band_order(*K.vertices(1).T, K.size(0))[K.vertices(k)[whitney].T]
+    places = band_order(K.vertices(1), K.size(0))[K.vertices(k)[whitney].T]
     whitney[:] = whitney[np.argsort(places.min(axis=0), kind="stable")]
     return forms
 

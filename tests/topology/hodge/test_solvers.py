@@ -65,6 +65,12 @@ def test_steps_on_a_gmsh_mesh_with_iron():
     assert steps(V, 1, {"iron": 1e4, "coil": 1, "air": 1}) <= 40
 
 
+def test_steps_in_a_thin_oblique_wall():
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+    wall = shapes.moved(dec.meshes.box((30, 30, 2)), lambda p: (p * [1, 1, 1 / 30]) @ turn)
+    assert steps(dec.DeRham(wall, essential=True), 1) <= 25
+
+
 SPACES = {
     "order 3": lambda: dec.DeRham(cored(4, 4, 4), 3, essential="x0"),
     "order 3, full": lambda: dec.DeRham(cored(4, 4, 4), 3, "full"),
