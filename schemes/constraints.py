@@ -13,6 +13,11 @@ from dec.solvers.multigrid import v_cycle
 _ROUNDING = 1e-14
 
 
+def vanishes(C: Sparse, x: Array) -> bool:
+    """Whether each entry of C x is no more than the rounding of its terms."""
+    return bool((abs(C @ x) <= _ROUNDING * (abs(C) @ abs(x))).all())
+
+
 def nearest(x: Array, local: Sparse, periods: Sparse, freedom: Array) -> Array:
     """The y nearest to x, in the norm Σ (y - x)² / freedom, with local y = 0 and periods y = 0.
 

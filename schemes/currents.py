@@ -13,9 +13,9 @@ from scipy import sparse
 from dec import DataError
 from dec.algebra.chains import stack
 from dec.arrays import Array, Sparse, ratio, table_matrix
-from dec.forms.interpolation import Part
+from dec.forms.interpolation import Part, merged
 from dec.graphs import components
-from schemes.constraints import lumped_mass, nearest
+from schemes.constraints import lumped_mass, nearest, vanishes
 from schemes.current_faults import refuse_divergence, worst_leak
 from schemes.equations import Data, Equation, Half
 
@@ -40,6 +40,8 @@ def conserved(half: Half, noise: float, max_defect: float | None) -> Data:
 
     A field u as small as `noise` counts as zero.
     """
+    if data := _as_given(half):
+        return data
     equation, mesh, faces = half.equation, half.mesh, half.mesh.complex.size(2)
     mass = np.concatenate(
         [lumped_mass(mesh, 2), lumped_mass(mesh, 1, equation.facets) / mesh.thickness]
@@ -71,6 +73,21 @@ def conserved(half: Half, noise: float, max_defect: float | None) -> Data:
             share = f"{defects[i]:.0%} of a current is at fault, more than max_defect allows"
             raise DataError(f"{worst_leak(half)} ({share}.)")
     return Data(values[:faces], values[faces:], defect)
+
+
+def _as_given(half: Half) -> Data | None:
+    """The data itself, if its pieces agree where they meet and it is conserved to rounding."""
+    K, Γ = half.mesh.complex, half.equation.facets
+    J, t = (merged(parts, K.size(k)) for parts, k in zip(half.integrals, (2, 1), strict=True))
+    for whole, parts in zip((J, t), half.integrals, strict=True):
+        if any((abs(whole[at] - values) > 1e-14 * abs(values)).any() for at, values in parts):
+            return None
+    if not vanishes(K.narrow_d(2), J):
+        return None
+    Z = stack(half.equation.homology.cycles(2), K.size(2))
+    rows = sparse.vstack([table_matrix(Γ[:, None], 1, K.size(2)), Z], format="csr")
+    laws = sparse.hstack([rows, -rows @ K.d(1)], format="csr")
+    return Data(J, t, 0.0) if vanishes(laws, np.concatenate([J, t])) else None
 
 
 def _flows(half: Half, mass: Array) -> list[_Flow]:

@@ -1,6 +1,7 @@
 """The cycles that carry a problem's circulations and fluxes. They are the same in every scheme."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +12,7 @@ from dec.algebra.chains import combinations, stack
 from dec.arrays import Sparse
 from dec.forms.wedges import wedge_products
 from schemes.equations import Equation
+from topology.descriptions import describe
 
 
 class Cycles:
@@ -41,6 +43,15 @@ class Cycles:
         inverse = smith.right_inverse(self._intersections)
         assert inverse is not None, "the pairing of a manifold is unimodular"
         return combinations(inverse.T.tocsr(), own)
+
+    def described(self, half: Equation) -> list[dict[str, Any]]:
+        """Where each of a half's cycles lies, and which way it runs."""
+        found = [describe(half.mesh, c, across=half.name == "div") for c in self.cycles(half)]
+        if half is self.second and not self.pinch:
+            partner = "circulation" if self.first.name == "curl" else "flux"
+            for i, description in enumerate(found):
+                description["text"] += f", in the direction of {partner} {i}"
+        return found
 
     @cached_property
     def pinch(self) -> str | None:

@@ -11,7 +11,7 @@ from dec.forms.assembly import load_vector
 from dec.forms.fields import Field, Piece
 from dec.forms.interpolation import Part
 from dec.forms.quadrature import Samples, highest_degree
-from schemes.constraints import lumped_mass, nearest
+from schemes.constraints import lumped_mass, nearest, vanishes
 from schemes.equations import Data, Half
 
 
@@ -44,10 +44,11 @@ def load(weak: Half, data: Data, strong: Half) -> Array:
     F[strong.space.pair.mask(k)] = F[tests.part("exact")] = 0
 
     lowest = F[tests.part("whitney")]
-    exact = mesh.complex.boundary(k)[strong.equation.pair.kept(k - 1)]
+    exact = mesh.complex.narrow_boundary(k)[strong.equation.pair.kept(k - 1)]
     others = stack(strong.equation.homology.cocycles(k), len(lowest))
-    freedom = lumped_mass(mesh, k) * (lowest != 0) if k else abs(lowest)
-    lowest[:] = nearest(lowest, exact, others, freedom)
+    if not (vanishes(exact, lowest) and vanishes(others, lowest)):
+        freedom = lumped_mass(mesh, k) * (lowest != 0) if k else abs(lowest)
+        lowest[:] = nearest(lowest, exact, others, freedom)
     return F
 
 

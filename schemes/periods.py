@@ -6,7 +6,6 @@ field η = weight·ω meets the other half weakly. Its period on the cycle dual 
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -21,8 +20,10 @@ from schemes import conditions
 from schemes.cycles import Cycles
 from schemes.equations import Data, Equation, Half
 from schemes.potentials import lift
-from topology.descriptions import describe
 from topology.hodge.projection import Projection
+
+_KEPT = 8
+"""So many harmonic forms are kept. With no more holes than that, they spare the last solve."""
 
 
 class Holes:
@@ -109,19 +110,25 @@ class Holes:
         if self._own and not self._dual:
             return np.asarray(ω + conditions.solved(self._A, self._α - self._C @ ω) @ self._Z)
 
-        # The harmonic forms are made one at a time, and only their products are kept.
+        # The harmonic forms are made one at a time. Of most, only the products are kept.
         ω = project(ω, load)
-        Mω, G, overlaps = project.mass @ ω, [], []
+        Mω, G, overlaps, kept = project.mass @ ω, [], [], []
         for i in range(len(self._cycles)):
             h = project(self._Z[[i]].toarray()[0].astype(float))
             G.append(self._Z @ (project.mass @ h))
             overlaps.append(Mω @ h)
+            kept += [h] if i < _KEPT else []
+
+        def closed(periods: Array) -> Array:
+            first = sum(period * h for period, h in zip(periods, kept, strict=False))
+            return np.asarray(first + periods[_KEPT:] @ self._Z[_KEPT:])
+
         if not self._dual:
-            return np.asarray(ω - np.linalg.solve(G, overlaps) @ self._Z)
+            return np.asarray(ω - closed(np.linalg.solve(G, overlaps)))
         matrix = sparse.vstack([self._A, sparse.csr_array(self._B @ np.array(G))])
         dual = self._Σ @ self._dual_lift + self._B @ self._dual_periods(ω, project)
         missed = np.concatenate([self._α - self._C @ ω, self._β - dual])
-        return np.asarray(ω + conditions.solved(matrix, missed) @ self._Z)
+        return np.asarray(ω + closed(conditions.solved(matrix, missed)))
 
     def _dual_periods(self, ω: Array, project: Projection) -> Array:
         if self._weak.is_homogeneous or not self._cycles:
@@ -135,21 +142,9 @@ class Holes:
         ω = project(ω, project.pair.whole.boundary(self._strong.degree) @ η)
         return np.asarray(self._Z @ (project.mass @ ω - η))
 
-    def measure(self, ω: Array, project: Projection) -> dict[str, list[dict[str, Any]]]:
-        """The circulations and fluxes of a solution, each with a description of its cycle."""
-        own = _entries(self._strong, self._cycles, stack(self._cycles, len(ω)) @ ω)
-        periods = {self._strong.period_name: own}
+    def measure(self, ω: Array, project: Projection) -> dict[str, list[dict[str, float]]]:
+        """The circulations and fluxes of a solution, on the problem's cycles."""
+        periods = {self._strong.period_name: stack(self._cycles, len(ω)) @ ω}
         if not self._bases.pinch:
-            dual = _entries(self._weak, self._dual_cycles, self._dual_periods(ω, project))
-            periods[self._weak.period_name] = dual
-            partner = "circulation" if self._bases.first.name == "curl" else "flux"
-            for i, entry in enumerate(periods[self._bases.second.period_name]):
-                entry["cycle"]["text"] += f", in the direction of {partner} {i}"
-        return periods
-
-
-def _entries(half: Equation, cycles: list[Chain], values: Array) -> list[dict[str, Any]]:
-    return [
-        {"value": float(value), "cycle": describe(half.mesh, cycle, across=half.name == "div")}
-        for cycle, value in zip(cycles, values, strict=True)
-    ]
+            periods[self._weak.period_name] = self._dual_periods(ω, project)
+        return {name: [{"value": float(x)} for x in values] for name, values in periods.items()}

@@ -143,7 +143,11 @@ class Solution:
     @property
     def report(self) -> dict[str, Any]:
         """The figures of the solution, as data that JSON can hold."""
-        mesh = self.problem.mesh
+        mesh, details = self.problem.mesh, copy.deepcopy(dict(self.details))
+        for half in (half for half in self.problem.equations if details.get(half.period_name)):
+            cycles = self.problem.cycles.described(half)
+            for entry, cycle in zip(details[half.period_name], cycles, strict=False):
+                entry.setdefault("cycle", cycle)
         return {
             "version": REPORT_VERSION,
             "dimension": mesh.dim,
@@ -153,7 +157,7 @@ class Solution:
             "conforming": self.conforming,
             "unknowns": len(self.form.values),
             "energy": float(self.energy),
-            **copy.deepcopy(dict(self.details)),
+            **details,
         }
 
     def write(self, path: PathLike, on_cells: Mapping[str, ArrayLike] | None = None) -> None:

@@ -42,10 +42,6 @@ class CochainComplex:
         self._d = dict(enumerate(map(frozen_matrix, matrices)))
         self._derived: dict[tuple[str, int], Sparse] = {}
 
-    def _share(self, other: "CochainComplex") -> None:
-        """Set up as the same complex as another. What either derives, both have."""
-        self._sizes, self._d, self._derived = other._sizes, other._d, other._derived
-
     @property
     def sizes(self) -> tuple[int, ...]:
         """The number of cells in each degree 0..dim."""
@@ -84,7 +80,7 @@ class CochainComplex:
     def _given(self, k: int) -> Sparse:
         if k in self._d:
             return self._d[k]
-        return frozen_matrix(sparse.csr_array((self.size(k + 1), self.size(k)), dtype=np.int8))
+        return frozen_matrix(sparse.csr_array(np.zeros((self.size(k + 1), self.size(k)), np.int8)))
 
     def _kept(self, name: str, k: int, derive: Callable[[], Sparse]) -> Sparse:
         if (name, k) not in self._derived:
@@ -142,7 +138,7 @@ class CochainComplex:
     def require_integers(self) -> None:
         """Refuse a complex whose matrices do not hold whole numbers."""
         for k in range(self.dim):
-            if self._d[k].dtype.kind != "i":
+            if self._given(k).dtype.kind != "i":
                 raise DataError(
                     f"d{k} has entries that are not whole numbers, and topology is computed in "
                     "integers. Scale the basis so that every d is an integer matrix. Its entries "
@@ -154,7 +150,8 @@ class CochainComplex:
         return self is other or (
             self.sizes == other.sizes
             and all(
-                a is other._d[k] or not (self.d(k) - other.d(k)).nnz for k, a in self._d.items()
+                self._given(k) is other._given(k) or not (self.d(k) - other.d(k)).nnz
+                for k in range(self.dim)
             )
         )
 

@@ -1,6 +1,7 @@
 """A complex relative to a subcomplex. Every essential boundary condition is one of these."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,19 +53,21 @@ class Subcomplex(CochainComplex):
 
 
 class Pair:
-    """A complex K with a subcomplex A, given as a mask in each degree. By default A is empty.
-
-    `relative` is the complex of the cochains that vanish on A: K without A's rows and columns.
-    """
+    """A complex K with a subcomplex A, given as a mask in each degree. By default A is empty."""
 
     def __init__(self, whole: CochainComplex, masks: Sequence[Array] = ()) -> None:
         masks = masks or [np.zeros(size, bool) for size in whole.sizes]
         self.whole, self.masks = whole, tuple(masks)
-        self.relative = whole
-        if any(mask.any() for mask in masks):
-            kept = [self.kept(k) for k in range(whole.dim + 1)]
-            self.relative = CochainComplex.__new__(CochainComplex)
-            self.relative._adopt(*_restricted(whole, kept))
+        self.is_absolute = not any(mask.any() for mask in masks)
+
+    @cached_property
+    def relative(self) -> CochainComplex:
+        """The complex of the cochains that vanish on A: K without A's rows and columns."""
+        if self.is_absolute:
+            return self.whole
+        relative = CochainComplex.__new__(CochainComplex)
+        relative._adopt(*_restricted(self.whole, [self.kept(k) for k in range(len(self.masks))]))
+        return relative
 
     def mask(self, k: int) -> Array:
         """Which k-cells lie in the subcomplex."""
@@ -76,11 +79,11 @@ class Pair:
 
     def restrict(self, k: int, values: Array) -> Array:
         """The values on the k-cells outside the subcomplex."""
-        return values if self.relative is self.whole else values[~self.mask(k)]
+        return values if self.is_absolute else values[~self.mask(k)]
 
     def extend(self, k: int, values: Array) -> Array:
         """Values outside the subcomplex, extended by zero."""
-        if self.relative is self.whole:
+        if self.is_absolute:
             return values
         extended = np.zeros(self.whole.size(k), values.dtype)
         extended[~self.mask(k)] = values

@@ -1,6 +1,6 @@
 """The discrete de Rham complex of a mesh."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -64,7 +64,14 @@ class DeRham(CochainComplex):
             self.pair = Pair(complex_of(self._bases), [b.on(self.pair.masks) for b in self._bases])
         self.setups: dict[Any, Any] = {}
         """What has been assembled or factored for this space, kept for the next use."""
-        self._share(self.pair.relative)
+        self._sizes = tuple(int(np.count_nonzero(~mask)) for mask in self.pair.masks)
+
+    def _given(self, k: int) -> Sparse:
+        return self.pair.relative._given(k)
+
+    def _kept(self, name: str, k: int, derive: Callable[[], Sparse]) -> Sparse:
+        """The matrices are those of the relative complex, which is built on first need."""
+        return self.pair.relative._kept(name, k, derive)
 
     @property
     def reduction(self) -> Reduction:

@@ -3,6 +3,7 @@
 from math import factorial
 
 import numpy as np
+from scipy import sparse
 
 from dec.arrays import Array, Sparse, blocks, mask_of
 from dec.forms.assembly import reference_products
@@ -27,10 +28,10 @@ def wedge_products(a: Basis, A: Sparse, b: Basis, B: Sparse) -> Sparse:
     reference, signs = _reference(a, b), a.mesh.orientation[cells, None, None]
     layout = Layout(a.of_cells[cells], b.of_cells[cells], (a.size, b.size), a.element.faces)
     W = layout.sum(signs[block] * reference for block in blocks(len(cells), reference.size))
-    return A @ W @ B.T.tocsr()
+    return sparse.csr_array(A @ W @ B.T.tocsr())
 
 
 def _reference(a: Basis, b: Basis) -> Array:
     n = a.mesh.dim
     signs = wedge_table(n, a.k, b.k)[:, :, 0]
-    return np.tensordot(signs, reference_products(a.element, b.element), 2) / factorial(n)
+    return np.tensordot(signs / factorial(n), reference_products(a.element, b.element), 2)

@@ -5,6 +5,7 @@ import pytest
 
 import dec
 import schemes
+import topology
 from schemes import CurlDiv
 from tests import shapes
 
@@ -36,6 +37,28 @@ def test_a_leak_is_projected_away_inside_the_coil_and_reported():
     again = solve(mesh, curl=J)
     assert again.report["defects"]["curl"] < 1e-10
     assert again.energy == pytest.approx(solution.energy)
+
+
+def test_conserved_data_is_taken_as_it_is_and_a_trace_of_a_leak_is_not():
+    mesh, curl = dec.meshes.ring(2), ["-y", "x", "1"]
+    solution = solve(mesh, curl=curl)
+    J = solution.form.space.interpolate(2, curl).values
+    assert solution.report["defects"]["curl"] == 0
+    assert solution.form.d().values == pytest.approx(J, abs=1e-12)
+    leaky = solve(mesh, curl=["-y", "x", "1 + 1e-9*z"]).report
+    assert 1e-11 < leaky["defects"]["curl"] < 1e-8
+    assert leaky["residuals"]["curl"] < 1e-12
+
+
+@pytest.mark.parametrize("scheme", ["alonso-valli", "rapetti-dubois-bossavit"])
+def test_with_many_holes_least_energy_leaves_no_harmonic_part(scheme):
+    problem = CurlDiv(dec.meshes.plate(1, holes=10), curl=[0, 0, "x"], normal=["y", 0, 0])
+    solution = schemes.solve(problem, scheme)
+    u, V = solution.form, solution.form.space
+    harmonic = topology.harmonic_forms(V.like(V.mesh, u.degree == 2), u.degree, orthonormal=True)
+    load = V.mass(u.degree) @ u.values
+    assert len(harmonic) == 10
+    assert max(abs(h.coefficients @ load) for h in harmonic) < 1e-8 * u.norm()
 
 
 def test_amperes_law_holds_round_a_leaky_coil():

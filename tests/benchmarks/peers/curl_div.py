@@ -12,14 +12,15 @@ import numpy as np
 from tests.benchmarks.peers.job import Job, Target, difference, sample_points
 from tests.benchmarks.peers.preparation import ngsolve_matrix, ngsolve_mesh
 
-CURL = ["-y", "x", "0"]
+CURL, TOLERANCE = ["-y", "x", "0"], 1e-8
 
 
 def by_dec(scheme, points, cells):
     import dec
     import schemes
 
-    solution = schemes.solve(schemes.CurlDiv(dec.Mesh(points, cells), curl=CURL), scheme)
+    problem = schemes.CurlDiv(dec.Mesh(points, cells), curl=CURL)
+    solution = schemes.solve(problem, scheme, tolerance=TOLERANCE)
 
     def answer():
         found = {"energy": solution.energy, "field": solution.field(sample_points(points, cells))}
@@ -57,7 +58,7 @@ def by_ngsolve(points, cells):
     load = ng.LinearForm(ng.CF((-ng.y, ng.x, 0)) * v * ng.dx).Assemble().vec
     jacobi = K.CreateSmoother(V.FreeDofs())
     A = ng.GridFunction(V)
-    A.vec.data = ng.CGSolver(K, jacobi, tol=1e-8, maxiter=10**4, printrates=False) * load
+    A.vec.data = ng.CGSolver(K, jacobi, tol=TOLERANCE, maxiter=10**4, printrates=False) * load
     return lambda: {
         "energy": ng.Integrate(ng.curl(A) * ng.curl(A), mesh, order=0) / 2,
         "field": ng.curl(A)(mesh(*sample_points(points, cells).T)),
