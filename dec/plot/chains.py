@@ -145,7 +145,8 @@ def loops(
 
     shapes, is_crowded = list(map(scene.seen, shapes)), len(shapes) > len(COLOURS)
     curves = [corners for corners in shapes if corners.shape[1] == 2]
-    broken = iter(marks.with_gaps(curves) if scene.is_spatial else curves)
+    curves, gaps = marks.with_gaps(curves) if scene.is_spatial else (curves, np.zeros((0, 3)))
+    broken = iter(curves)
     for i, ((name, cycle), corners) in enumerate(zip(cycles.items(), shapes, strict=True)):
         colour, k = _next_colour(scene), corners.shape[1] - 1
         # A curve is the wider for each later one that shares an edge with it, and so still shows.
@@ -154,9 +155,7 @@ def loops(
         if k == 2 and isinstance(cycle, Chain):
             marks.lines(scene, scene.seen(_corners(layout, cycle.boundary())), colour, 0.8)
         if k == 1 and len(corners) and not is_crowded:
-            along, centres = corners[:, 1] - corners[:, 0], corners.mean(axis=1)
-            longest = [(geometry.norms(along[:, :2]) * scene.shows(centres)).argmax()]
-            marks.heads(scene, centres[longest], along[longest], colour, 0.1 + width / 30)
+            marks.arrow(scene, corners, gaps, colour, 0.1 + width / 30)
         if not is_crowded:
             scene.name([(str(name), _key(k, colour))])
     return scene.ax

@@ -59,23 +59,27 @@ def streamlines(
     window: ArrayLike | None = None,
     smooth: bool = False,
     density: float = 1,
+    floor: float = scales.NOISE,
     color: Any = INK,
 ) -> Axes:
     """The lines of a vector field alone, as in `form`. They end at every wall, however thin.
 
     In a section they follow the part of the field that lies in it. They are spaced evenly, so
-    their `density` tells nothing of the field's size.
+    their `density` tells nothing of the field's size. There are none where the field is below
+    `floor` times its greatest size.
     """
     require_field(u)
     if u.mesh.dim == 1 or sampled(u, np.zeros(1, int), np.eye(u.mesh.dim + 1)[None]).ndim == 2:
         raise DataError(f"{u!r} is a scalar field, and has no lines. Try u.d(), or plot.form.")
     if not (is_number(density) and 0.1 <= density <= 5):
         raise DataError(f"the density of lines goes from 0.1 to 5, not {density!r}.")
+    if not (is_number(floor) and 0 <= floor < 1):
+        raise DataError(f"the floor is a share of the greatest size, from 0 to 1, not {floor!r}.")
     if not colors.is_color_like(color):
         raise DataError(f"color={color!r} is not one of matplotlib's colours.")
     pixels = Pixels(u, ax, section, window, smooth)
     _draw_walls(pixels, window is not None)
-    _draw_lines(pixels, pixels.values.max(), density, color)
+    _draw_lines(pixels, floor * pixels.values.max(), density, color)
     return pixels.scene.ax
 
 
@@ -127,7 +131,7 @@ class Picture:
             scene.show(raster.image(shade, 0), raster.grid, zorder=0.6)
         _draw_walls(pixels, self._has_window)
         if self.is_vector and self._vectors == "lines":
-            _draw_lines(pixels, scales.reach(paints), 1, "white")
+            _draw_lines(pixels, scales.NOISE * scales.reach(paints), 1, "white")
         elif self.is_vector and self._vectors == "arrows":
             _draw_arrows(pixels, scales.reach(paints))
         return self._ax
@@ -161,18 +165,16 @@ def _draw_walls(pixels: Pixels, has_window: bool) -> None:
         scene.ax.set_aspect("auto")
 
 
-def _directions(pixels: Pixels, reach: float) -> Array:
-    """The image of the vectors, with NaN where they are missing or mere rounding."""
+def _directions(pixels: Pixels, least: float) -> Array:
+    """The image of the vectors, with NaN where they are missing or no longer than `least`."""
     assert pixels.arrows is not None
     arrows = pixels.arrows[:, :2]
-    return pixels.raster.image(
-        np.where(norms(arrows)[:, None] > scales.NOISE * reach, arrows, np.nan)
-    )
+    return pixels.raster.image(np.where(norms(arrows)[:, None] > least, arrows, np.nan))
 
 
-def _draw_lines(pixels: Pixels, reach: float, density: float, colour: Any) -> None:
+def _draw_lines(pixels: Pixels, least: float, density: float, colour: Any) -> None:
     scene, grid = pixels.scene, pixels.raster.grid
-    image = _directions(pixels, reach) / grid.step
+    image = _directions(pixels, least) / grid.step
     walls = pieces(pixels.walls, grid.step.min() / 2)[0].mean(axis=1)
     is_inside = ((grid.lower <= walls[:, :2]) & (walls[:, :2] <= grid.upper)).all(axis=1)
     image[grid.index(walls[is_inside & scene.shows(walls)])] = np.nan
@@ -190,7 +192,7 @@ def _draw_lines(pixels: Pixels, reach: float, density: float, colour: Any) -> No
 
 
 def _draw_arrows(pixels: Pixels, reach: float) -> None:
-    grid, image = pixels.raster.grid, _directions(pixels, reach)
+    grid, image = pixels.raster.grid, _directions(pixels, scales.NOISE * reach)
     stride = grid.counts.max() // _ARROWS_ACROSS
     rows, columns = stride // 2 + stride * np.array(
         np.nonzero(np.isfinite(image[stride // 2 :: stride, stride // 2 :: stride, 0]))

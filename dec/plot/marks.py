@@ -58,11 +58,11 @@ def _paint_lines(scene: Scene, segments: Array, paints: Array, zorder: float) ->
     scene.show(image, grid, zorder=zorder)
 
 
-def with_gaps(curves: Sequence[Array]) -> list[Array]:
-    """Sets of segments, each broken where it passes under another or itself, as knots are drawn."""
+def with_gaps(curves: Sequence[Array]) -> tuple[list[Array], Array]:
+    """Sets of segments, broken where they pass under one another as in knots, and the gaps."""
     segments = np.concatenate([np.zeros((0, 2, 3)), *curves])
     if not 0 < len(segments) < MOST_LINES // 10:
-        return list(curves)
+        return list(curves), np.zeros((0, 3))
     gap = 12 * Grid(segments).step.max()
     short, owners = pieces(segments, gap / 4)
     centres = short.mean(axis=1)
@@ -75,7 +75,18 @@ def with_gaps(curves: Sequence[Array]) -> list[Array]:
     is_kept[np.where(rise > 0, a, b)[crosses]] = False
     runs, first = _rejoined(short, 2 * owners + is_kept)
     curve = np.repeat(np.arange(len(curves)), list(map(len, curves)))[owners[first]]
-    return [runs[is_kept[first] & (curve == i)] for i in range(len(curves))]
+    return [runs[is_kept[first] & (curve == i)] for i in range(len(curves))], centres[~is_kept]
+
+
+def arrow(scene: Scene, segments: Array, gaps: Array, colour: Any, inches: float) -> None:
+    """One arrowhead on a curve: on its longest segment in view, and if possible clear of `gaps`."""
+    along, centres = segments[:, 1] - segments[:, 0], segments.mean(axis=1)
+    merits = norms(along[:, :2]) * scene.shows(centres)
+    if len(gaps):
+        is_clear = KDTree(gaps[:, :2]).query(centres[:, :2])[0] > np.ptp(scene.bounds, 0).max() / 10
+        merits *= is_clear | ~(merits * is_clear).any()
+    best = [merits.argmax()]
+    heads(scene, centres[best], along[best], colour, inches)
 
 
 def heads(

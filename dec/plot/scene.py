@@ -121,9 +121,14 @@ class Scene(Artist):
         corner = self.ax.inset_axes((-0.03, 0, 0.18, 0.18), xlim=(-1.4, 1.4), ylim=(-1.4, 1.4))
         corner.set(aspect=1, anchor="SW", in_layout=False)
         corner.set_axis_off()
-        for name, (x, y) in zip("xyz", self.basis[:2].T, strict=True):
+        tips = self.basis[:2].T
+        for name, (x, y) in zip("xyz", tips, strict=True):
             corner.plot([0, x], [0, y], color=INK, linewidth=1)
-            corner.text(1.5 * x, 1.5 * y, name, color=INK, ha="center", va="center", fontsize=8)
+            # The names of two axes that point nearly the same way step apart.
+            crowd = tips[np.hypot(*(tips - (x, y)).T) < 0.6, 0]
+            side = "center" if len(crowd) == 1 else "left" if x > crowd.min() else "right"
+            if np.hypot(x, y) > 0.25:  # or else the axis points at the eye
+                corner.text(1.5 * x, 1.5 * y, name, color=INK, ha=side, va="center", fontsize=8)
 
     def seen(self, points: Array) -> Array:
         """Points (..., space) as right, up and towards the eye.

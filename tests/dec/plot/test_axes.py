@@ -84,6 +84,7 @@ def test_names_stay_text():
         (lambda: plot.form(VECTOR, vectors="arrow"), "Did you mean 'arrows'"),
         (lambda: plot.streamlines(SCALAR), "no lines"),
         (lambda: plot.streamlines(VECTOR, density=0), "from 0.1 to 5"),
+        (lambda: plot.streamlines(VECTOR, floor=1), "share of the greatest size"),
         (lambda: plot.side_by_side([]), "give a decomposition"),
         (lambda: plot.side_by_side([SCALAR, VECTOR]), "share no scale"),
         (lambda: plot.side_by_side([SCALAR], smoth=True), "Did you mean 'smooth'"),
@@ -95,3 +96,11 @@ def test_names_stay_text():
 def test_bad_input_is_named(draw, message):
     with pytest.raises(dec.DataError, match=message):
         draw()
+
+
+@pytest.mark.parametrize("azimuth", [-75, -105, -165])
+def test_the_names_of_the_axes_in_space_do_not_overlap(azimuth):
+    ax = plt.figure(figsize=(3, 3)).add_subplot()
+    plot.outline(CUBE, plot.view(50, azimuth, ax)).figure.draw_without_rendering()
+    boxes = [name.get_window_extent().padded(-0.01) for name in ax.child_axes[0].texts]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1, 1, 1]

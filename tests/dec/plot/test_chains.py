@@ -150,3 +150,12 @@ def test_the_part_of_a_shell_is_its_cavity():
     ax = plot.parts(dec.meshes.ball(1, cavities=1), plot.view(90, -90))
     assert drawn.keys(ax) == ["cavity0 (hole)"]
     assert ax.images[0].get_extent() == pytest.approx([-0.25, 0.25] * 2)
+
+
+def test_the_arrow_of_a_loop_keeps_clear_of_a_crossing():
+    """The middle of the longest side of each lies at a crossing, seen from above."""
+    lower = [[-3, 0, 0], [3, 0, 0], [0, 2, 0]]
+    upper = [[0, -1.5, 1], [0, 1.5, 1], [1, 0.5, 1]]
+    at, _ = drawn.arrows(plot.loops(None, [lower, upper], plot.view(90, -90)))
+    assert len(at) == 2
+    assert np.hypot(*at.T).min() > 0.6

@@ -114,3 +114,10 @@ def test_five_parts_share_their_section():
     axes = plot.side_by_side(topology.hodge_morrey_friedrichs(u), vectors=None)
     assert [ax.get_title() for ax in axes[:3]] == ["sum", "fluxless knot", "harmonic knot"]
     assert len({ax.get_xlabel() for ax in axes}) == 1
+
+
+def test_streamlines_leave_out_what_is_below_the_floor():
+    u = dec.DeRham(SQUARE).interpolate(1, ["-y", "x"])
+    for floor in 0, 0.5:
+        radii = np.hypot(*np.concatenate(drawn.streams(plot.streamlines(u, floor=floor))).T)
+        assert -0.01 < radii.min() - floor * np.sqrt(2) < 0.1
