@@ -2,7 +2,7 @@
 
 import dec
 import topology
-from dec.plot.cycles import cycles_figure
+from dec import plot
 
 plate = dec.meshes.plate(3, holes=3)
 loops = topology.shorten(plate, list(topology.homology(plate).cycles(1)))
@@ -10,6 +10,6 @@ cuts = topology.cuts(plate)
 
 named = {f"loop {i}": loop for i, loop in enumerate(loops)}
 named |= {f"cut {i}": cut for i, cut in enumerate(cuts)}
-figure = cycles_figure(plate, named, "Loop i crosses cut i once, and no other")
-figure.set_size_inches(8, 5)
-figure.savefig("generators.png", dpi=100)
+ax = plot.loops(plate, named)
+ax.set_title("Loop i crosses cut i once, and no other")
+ax.figure.savefig("generators.png", dpi=110)

@@ -31,8 +31,7 @@ def figure(cuts=CUTS):
             ratios = [schemes.potential(f, gauge=gauge).norm() / f.norm() for f in forms]
             dec.plot.convergence(cuts, ratios, axes, label=f"{gauge} gauge")
         axes.set(title=title, xlabel="cuts, in proportion to 1 / h", ylabel="")
-    panels[0].autoscale(axis="y")
-    panels[0].margins(y=0.25)
+    panels[0].set_ylim(2e-3, 30)
     panels[0].set_ylabel("‖a‖ / ‖f‖")
     return picture
 

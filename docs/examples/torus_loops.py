@@ -24,7 +24,10 @@ for name, loop in ("C₁", C1), ("C₂", C2):
 solution = schemes.solve(schemes.CurlDiv(mesh, fluxes=[1]), "rapetti-dubois-bossavit", gauge="tree")
 print(f"the integral of the potential round C₂ is {solution.potential.integrate(C2):.6f}")
 
-disc = topology.homology(mesh).fill(C2)
-ax = dec.plot.loops(mesh, dict(zip(verdicts.values(), (C1, C2), strict=True)))
+rim = dec.Subcomplex(mesh.complex, mesh.complex.closure(1, C2.support))
+disc = topology.shorten(mesh, topology.homology(mesh).fill(C2), relative=rim)
+ax = dec.plot.loops(
+    mesh, dict(zip(verdicts.values(), (C1, C2), strict=True)), dec.plot.view(58, -68)
+)
 dec.plot.loops(mesh, {"a surface that C₂ bounds": disc}, ax)
 ax.figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "torus_loops.png", dpi=110)

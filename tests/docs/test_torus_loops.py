@@ -21,4 +21,5 @@ def test_the_loop_round_the_tube_bounds_and_the_loop_round_the_hole_does_not(
     t = np.linspace(0, 2 * np.pi, 40, endpoint=False)
     core = np.column_stack([2 * np.cos(t), 2 * np.sin(t), 0 * t])
     assert topology.linking_number(example["C2"], core, mesh=example["mesh"]) == 1
+    assert example["disc"].boundary() == example["C2"]
     assert (tmp_path / "loops.png").stat().st_size > 10_000
