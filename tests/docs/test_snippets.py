@@ -12,6 +12,7 @@ import dec
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 EXAMPLES = ROOT / "docs/examples"
+CHAPTERS = [page for page in sorted(ROOT.glob("docs/gallery/*.md")) if page.stem != "README"]
 
 
 def name(path):
@@ -23,7 +24,13 @@ def snippets(page):
     return "\n".join(map(textwrap.dedent, blocks))
 
 
-@pytest.mark.parametrize("page", list(filter(snippets, PAGES)), ids=name)
+def assert_prints_what_it_says(code, module, capsys):
+    exec(code, {"__name__": module})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^print\(.*\)  # (.*)$", code)
+
+
+# test_gallery.py runs the chapters.
+@pytest.mark.parametrize("page", [p for p in PAGES if snippets(p) and p not in CHAPTERS], ids=name)
 def test_snippets_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     # A page may read the checkout's files, write its own, and register plugins.
     for folder in "docs", "tests":
@@ -32,9 +39,7 @@ def test_snippets_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     for kind in dec.plugins.KINDS:
         plugins = {key: dec.plugins.get(kind, key) for key in dec.plugins.names(kind)}
         monkeypatch.setitem(dec.plugins._registry, kind, plugins)
-    code = snippets(page)
-    exec(code, {"__name__": page.stem})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^print\(.*\)  # (.*)$", code)
+    assert_prints_what_it_says(snippets(page), page.stem, capsys)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
