@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from dec.algebra import SimplicialComplex
 from dec.arrays import Array, frozen, mask_of
-from dec.errors import DataError, MeshError, unknown
+from dec.errors import DataError, MeshError, listing, unknown
 
 
 class UnknownGroup(DataError, KeyError):
@@ -50,13 +50,18 @@ class Groups(Mapping[str, Array]):
         return len(self._members)
 
     def __repr__(self) -> str:
-        return repr(self._members)
+        return f"[{listing(list(self), 6)}]"
 
     def union(self, names: str | Iterable[str] | Array) -> Array:
         """The members of one group or of several. Numbers or a mask stand for themselves."""
         if isinstance(names, np.ndarray) and names.dtype.kind in "biu":
             return frozen(self._numbers(f"the {self.kind} given", names))
-        listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
+        listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else [*names]
+        if any(np.ndim(name) for name in listed):
+            raise DataError(
+                f"give {self.kind} names, or one NumPy array of numbers, and not a list of arrays. "
+                "Cells of several degrees make a dec.Subcomplex."
+            )
         members = np.concatenate([np.zeros(0, np.intp), *(self[name] for name in listed)])
         return np.flatnonzero(mask_of(members, self._size))
 

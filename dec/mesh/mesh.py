@@ -347,5 +347,5 @@ class Mesh:
         return queries.path(self, points)
 
     def __repr__(self) -> str:
-        groups = f"regions={list(self.regions)}, patches={list(self.patches)}"
+        groups = f"regions={self.regions}, patches={self.patches}"
         return f"Mesh(dim={self.dim}, {len(self.cells)} cells, {len(self.points)} points, {groups})"

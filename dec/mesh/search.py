@@ -87,7 +87,8 @@ class SpatialIndex:
         segments, cells = self._overlaps(np.minimum(a, b), np.maximum(a, b))
         start = geometry.barycentric(self._corners[cells], a[segments])
         change = geometry.barycentric(self._corners[cells], b[segments]) - start
-        room = start + self._slack[cells, None]
+        # A side that the segment crosses cuts it exactly. One that it runs along gets some slack.
+        room = start + self._slack[cells, None] * (abs(change) < 1e-3)
         with np.errstate(divide="ignore", invalid="ignore"):
             enter = np.where(change > 0, -room / change, 0).max(axis=1).clip(min=0)
             leave = np.where(change < 0, -room / change, 1).min(axis=1).clip(max=1)

@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from dec.algebra import Chain, Cochain
 from dec.errors import DataError, require_choice
-from dec.forms.form import Form
 from dec.forms.sampled import Sampled
 from dec.plot import scales
 from dec.plot.chains import Terms
@@ -20,8 +18,6 @@ from dec.plot.layout import Drawable, layout_of
 from dec.plot.pixels import require_field
 from dec.plot.plane import plane_of
 from dec.plot.scene import axes_of, new_figure
-
-__all__ = ["forms_figure"]
 
 _PARTS = "exact", "coexact", "harmonic"
 _OPTIONS = "vectors", "section", "window", "smooth"
@@ -117,17 +113,3 @@ def _panels(given: Sequence[Axes] | None, count: int) -> list[Axes]:
     if len(axes) != count:
         raise DataError(f"there are {count} panels, so ax needs {count} axes, not {len(axes)}.")
     return list(map(axes_of, axes))
-
-
-def forms_figure(forms: Sequence[Form], title: str = "") -> Figure:
-    """Smoothed vector fields `side_by_side`, in a figure that pyplot does not know."""
-    is_list = isinstance(forms, Sequence) and forms
-    if not (is_list and all(isinstance(u, Form) and 0 < u.degree < u.mesh.dim for u in forms)):
-        raise DataError(
-            f"a picture needs a list of forms that are vector fields, not {repr(forms)[:80]}. For "
-            "others, use dec.plot.side_by_side."
-        )
-    figure = Figure((4.5 * len(forms) + 1, 4.2), dpi=80, layout="constrained")
-    figure.suptitle(title, fontsize=14, parse_math=False)
-    side_by_side(forms, list(figure.subplots(1, len(forms), squeeze=False)[0]), smooth=True)
-    return figure

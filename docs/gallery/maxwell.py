@@ -9,7 +9,7 @@ from dec import plot
 mesh = dec.meshes.box((64, 64))
 V = dec.DeRham(mesh, essential=True)  # E has no tangential part on the walls
 grad, curl, M1, M2 = V.d(0), V.d(1), V.mass(1), V.mass(2)
-path = mesh.path([[3 / 8, 1 / 2], [5 / 8, 1 / 2]]).values.round()  # 1 on each edge of the wire
+path = mesh.path([[3 / 8, 1 / 2], [5 / 8, 1 / 2]]).values  # 1 on each edge of the wire
 wire = V.inclusion(1, V.unconstrained).T @ path
 
 τ, σ = 0.005, 0.05  # the time step, and the width of the pulse

@@ -6,9 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import dec
-from dec.plot.forms import forms_figure
-
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 HARMONIC, RATES = (runpy.run_path(EXAMPLES / name) for name in ("harmonic_forms.py", "rates.py"))
 
@@ -32,9 +29,6 @@ def test_the_forms_of_the_hollow_torus_hold_the_field_of_a_wire_on_its_axis():
 def test_the_form_of_the_square_is_constant():
     (form,) = HARMONIC["square"](3)
     assert min(form.error([0, 1]), form.error([0, -1])) < 1e-9
-    assert forms_figure([form]).axes[0].images[0].get_array().mean() == pytest.approx(1)
-    with pytest.raises(dec.DataError, match="vector fields"):
-        forms_figure([form.d()])
 
 
 @pytest.mark.parametrize(

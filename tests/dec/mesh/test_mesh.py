@@ -240,3 +240,17 @@ def test_a_cell_is_flat_when_the_rounding_of_its_coordinates_is_all_its_volume()
 )
 def test_pinches_are_found(mesh):
     assert [defect.kind for defect in defects(mesh)] == ["pinch"]
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_path_along_edges_is_those_edges(dim):
+    mesh = dec.meshes.box((8,) * dim)
+    values = mesh.path([[3 / 8] + [0.5] * (dim - 1), [5 / 8] + [0.5] * (dim - 1)]).values
+    assert np.sort(abs(values))[::-1] == pytest.approx([1, 1] + [0] * (len(values) - 2), abs=1e-14)
+
+
+def test_many_groups_make_a_short_repr_and_masks_are_no_names():
+    mesh = dec.meshes.plate(1, holes=30)
+    assert repr(mesh).endswith("and 27 more])")
+    with pytest.raises(dec.DataError, match="Subcomplex"):
+        mesh.facets(mesh.complex.closure(1, [0]))
