@@ -17,6 +17,17 @@ class Outcome(NamedTuple):
     def __repr__(self) -> str:
         return f"Outcome(keys={list(self.data)}, {len(self.rows)} rows)"
 
+    @property
+    def status(self) -> int:
+        """The exit status. It is no field, so that an outcome unpacks as a pair."""
+        return 0
+
+
+class Failure(Outcome):
+    """The result of a command that has run, and has found a fault."""
+
+    status = 1
+
 
 class Command(Protocol):
     """A `command` plugin. The first line of its docstring is its help.

@@ -4,8 +4,10 @@ from hypothesis import given
 
 import dec
 import topology
+from dec.testing import domains
+from dec.testing.shapes import moore, product, sphere
 from tests import shapes
-from tests.strategies import domains, generators
+from tests.strategies import generators
 from tests.topology import known
 from topology import HomologyClass
 
@@ -18,7 +20,7 @@ def check_classes(H, rng, scale=1):
     for k, (rank, orders) in enumerate(zip(H.betti, H.torsion, strict=True)):
         multiples = [scale * q + 1 for q in rng.integers(-9, 9, rank + len(orders)).tolist()]
         terms = zip(multiples, H.cycles(k) + H.torsion_cycles(k), strict=True)
-        boundary = known.random(dec.Chain, K, k + 1, rng, scale).boundary()
+        boundary = scale * dec.Chain(K, k + 1, rng.integers(-9, 9, K.size(k + 1))).boundary()
         residues = tuple(q % m for q, m in zip(multiples[rank:], orders, strict=True))
         found = H.classify(sum((q * c for q, c in terms), boundary))
         assert found == (tuple(multiples[:rank]), residues)
@@ -75,7 +77,7 @@ def test_generators_stay_short_beside_huge_torsion(method):
 
 @both_methods
 def test_the_rim_of_a_moore_space_has_its_order(method):
-    K = dec.SimplicialComplex(known.moore(6))
+    K = dec.SimplicialComplex(moore(6))
     H, rim = topology.homology(K, method=method), known.loop(K, [0, 1, 2])
     assert [n for n in range(13) if not H.classify(n * rim)] == [0, 6, 12]
     assert H.classify(1.0 * rim) == H.classify(rim)
@@ -136,7 +138,7 @@ def test_a_class_reads_as_a_sum():
 
 
 def test_what_is_no_cycle_is_named():
-    K = dec.SimplicialComplex(known.sphere(1))
+    K = dec.SimplicialComplex(sphere(1))
     H = topology.homology(K)
     for given_, message in [
         ([1, -1, 1], "must be a Chain"),
@@ -175,6 +177,6 @@ def test_a_method_that_gives_only_the_free_part_has_the_rest_supplied(monkeypatc
         return topology.Homology(K, H.betti, H.torsion, H.bases)
 
     monkeypatch.setitem(dec.plugins._registry["homology"], "plain", plain)
-    K = dec.SimplicialComplex(known.product(shapes.PROJECTIVE_PLANE, known.sphere(1)))
+    K = dec.SimplicialComplex(product(shapes.PROJECTIVE_PLANE, sphere(1)))
     H = topology.homology(K, dec.SimplicialComplex([[0]]), "plain")
     check_classes(H, np.random.default_rng(0))
