@@ -42,7 +42,7 @@ def options():
     add("--cores", nargs="+", choices=[1, 2], type=int, default=[1, 2])
     add("--repeats", type=int, default=3, help=f"of runs under {SHORT} s; the median counts")
     add("--figures", type=Path, default=ROOT / "docs" / "performance.json", metavar="FILE")
-    add("--draw", action="store_true", help="measure nothing, and draw scaling.png beside FILE")
+    add("--draw", action="store_true", help="measure nothing, and draw scaling.png here")
     return parser.parse_args()
 
 
@@ -115,9 +115,9 @@ def main():
         if not chosen.figures.exists():
             raise SystemExit(f"There are no figures in {chosen.figures}: run without --draw first.")
         record = records.read(chosen.figures)
-        draw(record, jobs, chosen.figures.with_name("scaling.png"))
+        draw(record, jobs, "scaling.png")
     else:
         record = measured(chosen)
     text, holds = report(record, jobs)
     print(text)
-    return int(not holds)
+    return int(not holds and not chosen.draw)

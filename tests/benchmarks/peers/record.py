@@ -2,8 +2,9 @@
 
 machine      the hardware and the versions
 cells        by size
-runs         by "job side size cores": seconds, cpu, gigabytes, idle (gigabytes after the
-             warm-up) and the number of runs; null if the run failed
+runs         by "job side size cores": seconds, cpu, kernel (the part of cpu in the operating
+             system), gigabytes, idle (gigabytes after the warm-up), the number of runs, and for
+             our sides the seconds of each stage; null if the run failed
 agreements   by "job side other size": the worst quantity, its difference and its tolerance
 """
 

@@ -9,12 +9,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 
 from tests.benchmarks.peers.jobs import JOBS
 from tests.benchmarks.peers.model import cache, mesh_file
+from tests.benchmarks.peers.stages import sampled
 
 ROOT = Path(__file__).resolve().parents[3]
 THREADS = [f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NGS")]
@@ -63,9 +65,11 @@ def run(job, side, warm_up, mesh, figures, answer):
     solve(**np.load(warm_up))
     gc.collect()
     idle, arrays = gigabytes("VmRSS"), dict(np.load(mesh))
-    start, cpu = time.perf_counter(), time.process_time()
-    describe = solve(**arrays)
-    times = {"seconds": time.perf_counter() - start, "cpu": time.process_time() - cpu}
+    start, cpu, kernel = time.perf_counter(), time.process_time(), os.times().system
+    with sampled() if side in JOBS[job].ours else nullcontext({}) as times:
+        describe = solve(**arrays)
+    times |= {"seconds": time.perf_counter() - start, "cpu": time.process_time() - cpu}
+    times["kernel"] = os.times().system - kernel
     Path(figures).write_text(json.dumps(times | {"gigabytes": gigabytes("VmHWM"), "idle": idle}))
     if answer:
         np.savez(answer, **describe())

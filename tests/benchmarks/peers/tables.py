@@ -3,6 +3,7 @@
 from itertools import product
 
 from tests.benchmarks.peers.record import THREADED, key
+from tests.benchmarks.peers.stages import REST, STAGES
 
 MOST_TIME_GROWTH, MOST_MEMORY_GROWTH = 15, 12
 MISSED = "**missed**"
@@ -37,6 +38,10 @@ def cost(run):
     return f"{short(run['seconds'])} s, {run['gigabytes']:.2f} GB"
 
 
+def outside_kernel(run):
+    return run["seconds"] - run.get("kernel", 0)
+
+
 def count(record, size):
     return f"{record['cells'][size]:,}"
 
@@ -64,8 +69,16 @@ def speeds(record, name, job):
                 f"{target.ours}: {cost(ours)}",
                 f"{target.peer}: {cost(peer)}",
                 at_least(speed, target.speed) if was_compared else f"not compared {MISSED}",
+                short(outside_kernel(peer) / outside_kernel(ours)),
                 at_least(memory, target.memory) if target.memory else short(memory),
             )
+
+
+def profiles(record, name, job):
+    """The seconds of each stage, at the size of the targets."""
+    for side, size in dict.fromkeys((target.ours, target.size) for target in job.targets):
+        if (run := figures(record, name, side, size)) and REST in run:
+            yield side, *(f"{run[stage]:.1f}" for stage in [*STAGES, REST, "kernel"])
 
 
 def growths(record, name, job):
@@ -114,7 +127,15 @@ def failures(record, name, job):
 
 
 COLUMNS = {
-    speeds: ("cells", "ours", "peer", "their time over ours", "their memory over ours"),
+    speeds: (
+        "cells",
+        "ours",
+        "peer",
+        "their time over ours",
+        "outside the kernel",
+        "their memory over ours",
+    ),
+    profiles: ("side", *STAGES, REST, "of all that, in the kernel"),
     growths: ("side", "cells", "time grows", "peak memory grows", "memory above idle grows"),
     costs: ("side", "cells", "seconds on one core", "on two", "peak in GB"),
     agreements: ("side", "compared with", "cells", "worst quantity", "relative difference"),
