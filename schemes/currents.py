@@ -86,7 +86,7 @@ def _as_given(half: Half) -> Data | None:
         return None
     Z = stack(half.equation.homology.cycles(2), K.size(2))
     rows = sparse.vstack([table_matrix(Γ[:, None], 1, K.size(2)), Z], format="csr")
-    laws = sparse.hstack([rows, -rows @ K.d(1)], format="csr")
+    laws = sparse.hstack([rows, -rows @ K.narrow_d(1)], format="csr")
     return Data(J, t, 0.0) if vanishes(laws, np.concatenate([J, t])) else None
 
 

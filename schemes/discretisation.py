@@ -70,7 +70,7 @@ class Discretisation:
     def solution(self, ω: Array, source: Array | None = None, **details: Any) -> Solution:
         """The solution with its report. `source` is what dω should be, if not the interpolant."""
         V, project = self.space.unconstrained, self.project
-        d, source = V.d(self.degree), self.source if source is None else source
+        d, source = V.narrow_d(self.degree), self.source if source is None else source
         missed = abs(d @ ω - source).max() / ((abs(d) @ abs(ω)).max() or 1)
         residuals = {V.conforming: float(missed), self.weak.equation.name: project.residual}
         periods = self.holes.measure(ω, project)

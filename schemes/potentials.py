@@ -81,7 +81,7 @@ def potential(
 
 def lift(pair: Pair, k: int, source: Array, trace: Array) -> Array:
     """A k-cochain a with d a = source that equals `trace` on the subcomplex, found by sweeps."""
-    left = pair.restrict(k + 1, source - pair.whole.d(k) @ trace)
+    left = pair.restrict(k + 1, source - pair.whole.narrow_d(k) @ trace)
     if not left.any():
         return trace
     return np.asarray(trace + pair.extend(k, pair.relative.reduction.primitive(k, left)))
