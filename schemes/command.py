@@ -11,7 +11,7 @@ from typing import Any
 import dec
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import counted
-from dec.io.files import staged
+from dec.io.files import is_writer, staged
 from dec.solvers.krylov import watched
 from schemes.certificates import certify
 from schemes.problem_file import located, read_problem
@@ -60,6 +60,8 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
                 with watched(progress, "solving from both sides, to bound the error"):
                     certificate = certify(problem, solution=solution, **settings)
 
+    if not is_writer():
+        return Outcome({}, [])
     progress("writing the field and its picture")
     report, on_cells = solution.report | {"warnings": doubts}, {}
     if certificate:

@@ -34,6 +34,7 @@ class Discretisation:
         settings: Settings,
     ) -> None:
         require_choice("choice of conforming", conforming, ("curl", "div"))
+        settings.plugin()  # a refusal comes before the work
         strong, weak = problem.equations[:: 1 if conforming == "curl" else -1]
         self.problem, self.settings = problem, settings
         self.strong, self.weak = Half(strong, order, family), Half(weak, order, "trimmed")

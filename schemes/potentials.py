@@ -9,6 +9,7 @@ from dec.algebra.chains import stack
 from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse, is_number
 from dec.errors import require_choice, warn
+from dec.shares import gram
 from schemes import conditions
 from topology import homology
 from topology.descriptions import describe
@@ -74,8 +75,7 @@ def potential(
         project = projection(V, k, None, settings)
         a = project(a)
         if k == 0 and is_free:  # the mean on each component, for a value at a point is not stable
-            MZ = Z @ project.mass
-            a = a - (MZ @ a / (MZ @ Z.T).diagonal()) @ Z
+            a = a - (Z @ (project.mass @ a) / gram(Z, project.mass).diagonal()) @ Z
     return V.form(k, V.pair.restrict(k, a))
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from dec import plugins
+from dec import plugins, ranks
 from dec.cli.interrupts import interruptible
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import Error, MeshWarning, unknown
@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), ranks.command():
         warnings.simplefilter("always", MeshWarning)
         warnings.showwarning = _show_warning
         try:
@@ -31,17 +31,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 outcome = options.run(options, progress)
             _show(outcome, options.json)
         except Error as error:
-            print(f"dec: error: {_printable(str(error))}", file=sys.stderr)
-            return 2
+            return _fail(str(error), 2)
         except MemoryError:
-            print("dec: error: memory ran out. Use a coarser mesh.", file=sys.stderr)
-            return 1
+            return _fail("memory ran out. Use a coarser mesh.", 1)
         except KeyboardInterrupt:
-            return 130
+            return ranks.fail(lambda: None, 130)
         except BrokenPipeError:  # the reader has left, as `head` does
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 141
     return int(outcome.status)
+
+
+def _fail(message: str, status: int) -> int:
+    return ranks.fail(lambda: print(f"dec: error: {_printable(message)}", file=sys.stderr), status)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -66,7 +68,7 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
 
 @contextmanager
 def _progress() -> Iterator[Progress]:
-    if not sys.stderr.isatty():
+    if ranks.count() > 1 or not sys.stderr.isatty():
         yield lambda _: None
         return
     from rich.console import Console
@@ -89,14 +91,17 @@ def _show(outcome: Outcome, as_json: bool) -> None:
         table.add_column(style="" if column else "bold", overflow="fold")
     for row in outcome.rows:
         table.add_row(*(Text(_printable(cell)) for cell in row))
-    console = Console(width=None if sys.stdout.isatty() else 10_000)
+    # A launcher poses as a terminal, even where it writes into a log.
+    is_terminal = sys.stdout.isatty() and ranks.count() == 1
+    console = Console() if is_terminal else Console(width=10_000, force_terminal=False)
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"dec: warning: {_printable(str(message))}", file=sys.stderr)
+    if not ranks.rank():
+        print(f"dec: warning: {_printable(str(message))}", file=sys.stderr)
 
 
 def _printable(text: str) -> str:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from dec import plugins
 from dec.cli.protocol import Failure, Outcome, Progress
 from dec.errors import DataError, Error, counted, unknown
+from dec.shares import require_unshared
 
 if TYPE_CHECKING:
     from dec.testing import Law, Verdict
@@ -64,6 +65,7 @@ def _verify(options: Namespace, progress: Progress) -> Outcome:
     except ImportError as error:
         raise Error(str(error)) from None
 
+    require_unshared("the laws' cases", "Start one rank.")
     chosen, results = _chosen(laws(), options.plugin), []
     with _cache_out_of_sight():
         for i, (name, law) in enumerate(chosen, 1):

@@ -1,6 +1,6 @@
 """Matrices and load vectors, assembled in blocks of cells."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import TypeAlias
@@ -11,7 +11,7 @@ import numpy as np
 from dec.arrays import BLOCK, Array, Sparse, blocks, frozen, products, rows_of
 from dec.forms.basis import Basis
 from dec.forms.elements.element import Element
-from dec.forms.fields import Field
+from dec.forms.fields import Field, Piece
 from dec.forms.layout import Layout
 from dec.forms.quadrature import rule
 from dec.mesh.locality import in_local_order
@@ -36,49 +36,61 @@ def stiffness_matrix(basis: Basis, above: Basis, material: Field, essential: Arr
     return _gram_matrix(basis, basis.element.d(above.element), above, material, essential)
 
 
-def _gram_matrix(basis: Basis, L: Array, image: Basis, material: Field, essential: Array) -> Sparse:
-    """The matrix of ∫ material La·Lb, where L takes a cell's forms to those of another basis.
+def mass_product(basis: Basis, material: Field, a: Array, b: Array) -> float:
+    """a·Mb for the mass matrix M of all basis forms, which is never assembled."""
+    cells, done, total = np.concatenate([piece.members for piece in material.pieces]), 0, 0.0
+    for M in _cell_matrices(np.eye(basis.element.size), basis, material, material.pieces):
+        forms = basis.of_cells[cells[done : (done := done + len(M))]]
+        total += np.einsum("ci,cij,cj->", a[forms], M, b[forms])
+    return float(total)
 
-    With a constant material, a cell's matrix is a reference tensor contracted with the cell's
-    metric on k-forms, so a whole block of cells takes one matrix product.
-    """
-    mesh, element, proxy = basis.mesh, image.element, image.proxy
+
+def _gram_matrix(basis: Basis, L: Array, image: Basis, material: Field, essential: Array) -> Sparse:
+    """The matrix of ∫ material La·Lb, where L takes a cell's forms to those of another basis."""
     used = np.flatnonzero(L.any(axis=0))
-    L = L[:, used]
-    reference = (L.T @ reference_products(element, element) @ L).reshape(-1, len(used) ** 2)
     key = [used, essential, *(piece.members for piece in material.pieces)]
     spare = _take_spare(basis, key)
     members, layout = plan = spare or _plan(basis, *key)
     pieces = [replace(p, members=m) for p, m in zip(material.pieces, members, strict=True)]
-    # A block is a small share of the mesh, and so takes less memory than the matrix.
-    share = BLOCK // max(256, len(mesh.cells) // 32)
-
-    def cell_matrices() -> Iterator[Array]:
-        for piece in pieces:
-            cost = 1 if piece.degree == 0 else proxy.size * element.size
-            degree = 0 if piece.degree == 0 else 2 * element.degree
-            overhead = share if piece.degree == 0 else share + len(used) ** 2
-            for _, samples, weights in material.quadrature(piece, degree, cost, overhead):
-                F, values = proxy.frames(samples, signed=False), piece.sample(samples)
-                if values.ndim == 2:
-                    metric = values[..., None, None] * products(F.mT, F)[:, None]
-                else:
-                    metric = F.mT[:, None] @ values @ F[:, None]
-                metric = metric * samples.measures[:, None, None, None]
-                if piece.degree == 0:
-                    flat = metric.reshape(len(metric), -1)
-                    for block in blocks(len(flat), 4 * len(used) ** 2):
-                        yield (flat[block] @ reference).reshape(-1, len(used), len(used))
-                else:
-                    w = element.basis(samples.barycentric).mT @ L
-                    yield np.tensordot(metric @ w, weights[:, None, None] * w, ((1, 2), (0, 1)))
-
-    if spare or basis.element.below > 1 or not 0 < basis.k < mesh.dim:
-        return layout.sum(cell_matrices())
-    matrix = layout.sum(cell_matrices(), keep=True)
+    matrices = _cell_matrices(L[:, used], image, material, pieces)
+    if spare or basis.element.below > 1 or not 0 < basis.k < basis.mesh.dim:
+        return layout.sum(matrices)
+    matrix = layout.sum(matrices, keep=True)
     _SPARE.clear()
     _SPARE[basis] = [array.copy() for array in key], plan
     return matrix
+
+
+def _cell_matrices(
+    L: Array, image: Basis, material: Field, pieces: Sequence[Piece]
+) -> Iterator[Array]:
+    """The matrices of ∫ material La·Lb on the cells of the pieces, in order and in stacks.
+
+    With a constant material, a cell's matrix is a reference tensor contracted with the cell's
+    metric on k-forms, so a whole block of cells takes one matrix product.
+    """
+    element, proxy, size = image.element, image.proxy, L.shape[1]
+    reference = (L.T @ reference_products(element, element) @ L).reshape(-1, size**2)
+    # A block is a small share of the mesh, and so takes less memory than the matrix.
+    share = BLOCK // max(256, len(image.mesh.cells) // 32)
+    for piece in pieces:
+        cost = 1 if piece.degree == 0 else proxy.size * element.size
+        degree = 0 if piece.degree == 0 else 2 * element.degree
+        overhead = share if piece.degree == 0 else share + size**2
+        for _, samples, weights in material.quadrature(piece, degree, cost, overhead):
+            F, values = proxy.frames(samples, signed=False), piece.sample(samples)
+            if values.ndim == 2:
+                metric = values[..., None, None] * products(F.mT, F)[:, None]
+            else:
+                metric = F.mT[:, None] @ values @ F[:, None]
+            metric = metric * samples.measures[:, None, None, None]
+            if piece.degree == 0:
+                flat = metric.reshape(len(metric), -1)
+                for block in blocks(len(flat), 4 * size**2):
+                    yield (flat[block] @ reference).reshape(-1, size, size)
+            else:
+                w = element.basis(samples.barycentric).mT @ L
+                yield np.tensordot(metric @ w, weights[:, None, None] * w, ((1, 2), (0, 1)))
 
 
 def _take_spare(basis: Basis, key: list[Array]) -> _Plan | None:

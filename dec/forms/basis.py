@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from dec import ranks
 from dec.algebra import CochainComplex
 from dec.arrays import Array, frozen, index_type
 from dec.forms.elements.element import Element
@@ -74,9 +75,9 @@ def complex_of(bases: Sequence[Basis]) -> CochainComplex:
     """The matrices of d. They hold whole numbers at every order, and know nothing of geometry."""
     matrices = []
     for k, (here, above) in enumerate(pairwise(bases)):
-        incidence, primitive = here.mesh.complex.d(k), here.part("primitive")
+        incidence, primitive = here.mesh.complex.narrow_d(k), here.part("primitive")
         shape = above.size - incidence.shape[0], here.size - incidence.shape[1]
-        shift = sparse.eye_array(*shape, k=primitive.start - incidence.shape[1], dtype=np.int64)
+        shift = sparse.eye_array(*shape, k=primitive.start - incidence.shape[1], dtype=np.int8)
         matrices.append(sparse.csr_array(sparse.block_diag([incidence, shift], format="csr")))
     K = CochainComplex.__new__(CochainComplex)
     K._adopt([basis.size for basis in bases], matrices)
@@ -92,7 +93,7 @@ def require_room(bases: Sequence[Basis]) -> None:
     # Each pair of a cell's forms has an entry, which two cells share if both lie on a facet.
     entries = max(b.element.size**2 - (n + 1) * b.element.on(n - 1).size ** 2 / 2 for b in bases)
     require_memory(
-        12 * cells * entries,
+        12 * cells * entries / ranks.count(),
         f"a mass matrix of order {order} on {cells:,} cells",
         "Lower the order, or use a coarser mesh.",
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,10 @@ from dec.forms.form import Form
 from dec.forms.interpolation import interpolate
 from dec.forms.materials import as_material
 from dec.mesh.mesh import Facets, Mesh
+from dec.shares import Matrix
+
+_COMPLEXES: WeakValueDictionary[tuple[object, ...], CochainComplex] = WeakValueDictionary()
+"""The matrices of d at a higher order. Spaces with the same cells and elements share them."""
 
 
 class DeRham(CochainComplex):
@@ -61,7 +66,9 @@ class DeRham(CochainComplex):
         self.essential = mesh.facets(essential)
         self.pair = mesh.pair(self.essential)
         if order > 1:
-            self.pair = Pair(complex_of(self._bases), [b.on(self.pair.masks) for b in self._bases])
+            key = mesh.complex, *(basis.element for basis in self._bases)
+            whole = _COMPLEXES[key] = _COMPLEXES.get(key) or complex_of(self._bases)
+            self.pair = Pair(whole, [b.on(self.pair.masks) for b in self._bases])
         self.setups: dict[Any, Any] = {}
         """What has been assembled or factored for this space, kept for the next use."""
         self._sizes = tuple(int(np.count_nonzero(~mask)) for mask in self.pair.masks)
@@ -134,7 +141,7 @@ class DeRham(CochainComplex):
 
         The weight is a material: a positive scalar field, or a symmetric positive tensor.
         """
-        material = as_material(self.mesh, 1 if weight is None else weight, self.basis(k).proxy.size)
+        material = self._material(k, weight)
         return metrics.matrix(self.basis(k), material, self.pair.mask(k), self.metric)
 
     def stiffness(self, k: int, weight: FieldLike = None) -> Sparse:
@@ -181,11 +188,17 @@ class DeRham(CochainComplex):
         """
         return Form(self.unconstrained, k, traces.lifted(self, k, data))
 
-    def _mass(self, k: int) -> Sparse:
+    def _mass(self, k: int, weight: FieldLike = None) -> Matrix:
+        """`mass`, shared among the ranks. The one with no weight is kept."""
+        if weight is not None:
+            return metrics.shared(self, k, weight)
         if ("mass", k) not in self.setups:
-            self.setups["mass", k] = self.mass(k)
-        M: Sparse = self.setups["mass", k]
+            self.setups["mass", k] = metrics.shared(self, k, None)
+        M: Matrix = self.setups["mass", k]
         return M
+
+    def _material(self, k: int, weight: FieldLike) -> Field:
+        return as_material(self.mesh, 1 if weight is None else weight, self.basis(k).proxy.size)
 
     def _field(self, k: int, field: FieldLike) -> Field:
         return self.basis(k).proxy.field(field, f"a field of degree {k}")

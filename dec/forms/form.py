@@ -161,7 +161,7 @@ class Form(Sampled):
         self._check_partner(other)
         if not len(self.values):
             return 0.0
-        return float(self.values @ (self.space._mass(self.degree) @ other.values))
+        return metrics.product(self.space, self.degree, self.values, other.values)
 
     def norm(self) -> float:
         """The norm in the space's metric."""

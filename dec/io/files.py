@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias, cast
 
+from dec import ranks
 from dec.errors import DataError, MeshError, unknown
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -125,9 +126,21 @@ def decoded(data: bytes) -> str:
         return data.decode("cp1252", "replace")
 
 
+def is_writer() -> bool:
+    """Whether this process is the one that writes the results. Of several ranks it is the first."""
+    return not ranks.rank()
+
+
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` once the block has ended without an error."""
+    """A scratch folder whose files move into `folder` once the block has ended without an error.
+
+    Only the writer keeps its files.
+    """
+    if not is_writer():
+        with tempfile.TemporaryDirectory(prefix="dec-") as scratch:
+            yield Path(scratch)
+        return
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".dec-", dir=folder) as scratch:

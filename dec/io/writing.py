@@ -14,7 +14,7 @@ from dec.forms.form import Form
 from dec.forms.sampled import Sampled
 from dec.forms.subdivided import Subdivision, levels
 from dec.io.cell_arrays import PATCH, REGION, SEAM
-from dec.io.files import PathLike, as_path, staged
+from dec.io.files import PathLike, as_path, is_writer, staged
 from dec.io.gmsh_writer import write_gmsh
 from dec.io.meshio_guard import format_of, guarded
 from dec.io.reading import contents_of
@@ -51,7 +51,7 @@ def write(
     written whole or not at all. A periodic mesh is written cut open, with its pairs for `glue`.
 
     The mesh is refined `subdivide` times first. By default that is as often as it takes to show
-    the order of the forms, within two million cells.
+    the order of the forms, within two million cells. Of several ranks, only the first writes.
     """
     path = as_path(path)
     if not isinstance(mesh, Mesh):
@@ -63,6 +63,8 @@ def write(
         )
     if not isinstance(fields, Mapping | None):
         raise DataError('give the fields as a dict by name, as in {"u": form}.')
+    if not is_writer():
+        return
     data = _Data(mesh, fields := fields or {})
     if times := levels(mesh, fields.values()) if subdivide is None else subdivide:
         fine = Subdivision(mesh, times)

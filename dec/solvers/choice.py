@@ -1,16 +1,17 @@
-"""The solver `auto`: a factorisation where that is cheaper than multigrid, or multigrid fails."""
+"""The choice of a solver. `auto` factors where that is cheaper than multigrid, or that fails."""
 
 from functools import cached_property
 
 import numpy as np
 
-from dec import plugins
+from dec import plugins, ranks
 from dec.arrays import Array
+from dec.errors import DataError, listing
 from dec.memory import memory_limit
 from dec.solvers.direct import cost, factored
 from dec.solvers.krylov import conjugate_gradients
 from dec.solvers.multigrid import multilevel
-from dec.solvers.protocol import Result, System
+from dec.solvers.protocol import Result, Solver, System
 
 _SMALL, _SMALL_IN_2D = 1500, 20_000
 """Up to so many unknowns, factoring takes no longer than a few solves by multigrid."""
@@ -20,6 +21,32 @@ _PATIENCE, _MOST_STEPS = 100, 10_000
 
 _WORK_OF_A_STEP = 50
 """So many multiplications in a factorisation take as long as a step does, for each entry of K."""
+
+
+def default_solver() -> str:
+    """The solver for work that the user has no occasion to name one for."""
+    return "auto" if ranks.count() == 1 else "petsc"
+
+
+def direct_solver() -> str:
+    """The solver that factors."""
+    return "direct" if ranks.count() == 1 else "mumps"
+
+
+def solver_named(name: str) -> Solver:
+    """A `solver` plugin. A serial one is refused on several ranks."""
+    solver: Solver = plugins.get("solver", name)
+    if ranks.count() > 1 and not _is_parallel(name):
+        raise DataError(
+            f"the job has {ranks.count()} ranks, but the solver {name!r} is serial. Choose from "
+            f"{listing(list(filter(_is_parallel, plugins.names('solver'))))} (as in --solver "
+            "petsc), or start one rank. If the ranks are independent jobs, set DEC_SERIAL=1."
+        )
+    return solver
+
+
+def _is_parallel(name: str) -> bool:
+    return bool(getattr(plugins.get("solver", name), "is_parallel", False))
 
 
 @plugins.register("solver", "auto")

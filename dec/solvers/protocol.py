@@ -1,5 +1,6 @@
 """What a `solver` plugin is given, and what it gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -15,6 +16,8 @@ class System:
     and with no gauge, `nodal` has a matrix for each component of a field, which takes that
     component's values at the vertices to the unknowns of the block. `dim` is the mesh's dimension,
     if there is a mesh.
+
+    On several ranks `matrix` is this rank's share, and K is the sum of all. The rest is whole.
     """
 
     matrix: Sparse
@@ -24,6 +27,8 @@ class System:
     dim: int | None = None
     walls: tuple[Sparse, ...] = ()
     """Like `nodal`, for the fields that are normal to the essential part of the boundary."""
+    gradient: Callable[[], Sparse] | None = None
+    """Beside `nodal`, for 1-forms: makes the matrix of d from the vertices to the block."""
 
     def __repr__(self) -> str:
         return f"System({self.matrix.shape[0]} unknowns, {self.matrix.nnz} entries)"
@@ -46,13 +51,18 @@ class Solve(Protocol):
     `scale` or to the energy norm of x, whichever is greater. A solve that falls short returns its
     best x, and the caller decides from the history whether to go on or to raise `SolverError`.
 
-    If it has an attribute `method`, reports give that in place of the plugin's name.
+    If it has an attribute `method`, reports give that in place of the plugin's name. If it has
+    an attribute `tolerance`, that stands in place of the one that it was given.
     """
 
     def __call__(self, b: Array, scale: float = 0.0) -> Result: ...
 
 
 class Solver(Protocol):
-    """A `solver` plugin. It does the set-up for one matrix, which all solves then share."""
+    """A `solver` plugin. It does the set-up for one matrix, which all solves then share.
+
+    It may run on several ranks only if it has an attribute `is_parallel` that is true. All ranks
+    then call it at once, give it the same b, and must get the same result.
+    """
 
     def __call__(self, system: System, tolerance: float, max_steps: int) -> Solve: ...

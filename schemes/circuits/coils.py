@@ -12,6 +12,7 @@ from dec.arrays import is_number
 from dec.errors import require_choice
 from dec.forms.fields import FieldLike
 from dec.forms.materials import inverse
+from dec.solvers.choice import default_solver
 from schemes.circuits import totals
 from schemes.circuits.conductors import Conductor, Region
 from schemes.circuits.directions import sense
@@ -85,7 +86,7 @@ def from_table(mesh: Mesh, table: Mapping[str, Any], **fixed: Any) -> Form:
         require_choice("key", key, known)
     if "region" not in {**fixed, **table}:
         raise DataError('name the conductor under the key "region".')
-    return current(mesh, **fixed, **table)
+    return current(mesh, **fixed, **{"solver": default_solver(), **table})
 
 
 def _require_one_direction(mesh: Mesh, **ways: Any) -> None:

@@ -7,10 +7,11 @@ import numpy as np
 
 from dec import DataError, DeRham, Form, Mesh
 from dec.algebra.chains import stack
-from dec.arrays import Array, Sparse
+from dec.arrays import Array
 from dec.forms.fields import FieldLike
 from dec.forms.materials import as_material, inverse
 from dec.mesh.mesh import Facets
+from dec.shares import Matrix
 from schemes.circuits.coils import from_table
 from schemes.potentials import lift
 from schemes.problem import CurlDiv, require_domain
@@ -68,11 +69,11 @@ def inductance(
     problems = (CurlDiv(walled, J, material=μ, tangential={"tangential": 0}) for J in currents)
     solutions = [solve(problem, scheme, order, **options) for problem in problems]
     form, weight = solutions[0].form, μ if solutions[0].conforming == "curl" else inverse(μ)
-    mass = form.space.unconstrained.mass(form.degree, weight)
+    mass = form.space.unconstrained._mass(form.degree, weight)
     return products([solution.form.coefficients for solution in solutions], mass)
 
 
-def products(fields: list[Array], mass: Sparse) -> Array:
+def products(fields: list[Array], mass: Matrix) -> Array:
     """The inner products of some forms, as an exactly symmetric matrix."""
     rows = np.array(fields)
     matrix = rows @ (mass @ rows.T)

@@ -8,6 +8,7 @@ from scipy import sparse
 from dec import DataError, DeRham, SolverError
 from dec.algebra.chains import stack
 from dec.arrays import Array, Sparse
+from dec.shares import require_unshared
 from topology import homology
 
 
@@ -24,6 +25,7 @@ def matrix(V: DeRham) -> Sparse:
 
 def monolithic(V: DeRham, F: Sequence[Array]) -> tuple[list[Array], list[Array]]:
     """The values of u and p for the loads F, by a sparse LU factorisation."""
+    require_unshared("the monolithic system", 'Use method="cascade".')
     A, H, scale = _assembled(V)
     x = _solved(A, scale, np.pad(np.concatenate(F), (0, H.shape[1]))[:, None])[:, 0]
     ends = np.cumsum(V.sizes)

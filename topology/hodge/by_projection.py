@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
-from dec import Cochain, CochainComplex, DataError, Form, plugins
+from dec import Cochain, CochainComplex, DataError, Form, plugins, shares
 from dec.arrays import Array, Sparse
 from dec.forms.fields import FieldLike
 from dec.graphs import components
@@ -80,7 +79,7 @@ def _in_range(A: Sparse, values: Array, w: Array, settings: Settings) -> tuple[A
     """The A x nearest to the values in the norm Σ w v², and some such x."""
     if not A.nnz:
         return np.zeros(len(values)), np.zeros(A.shape[1])
-    project = Projection(CochainComplex([A]), 1, sparse.diags_array(w).tocsr(), settings)
+    project = Projection(CochainComplex([A]), 1, shares.diagonal(w, A), settings)
     rest, x = project.solve(values, None, float(np.sqrt(w @ values**2)))
     return values - rest, -x
 

@@ -5,12 +5,14 @@ from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
+from scipy import sparse
 
 from dec import DataError, DeRham, SolverError
-from dec.arrays import Array, Sparse
+from dec.arrays import Array
 from dec.errors import counted
 from dec.forms.fields import FieldLike
 from dec.memory import require_memory
+from dec.shares import Matrix, gram, share_of, summed
 from topology.hodge.projection import Settings
 from topology.hodge.splitting import Splitting, splitting
 from topology.spaces import homology
@@ -50,7 +52,8 @@ def coexact_modes(
     from scipy.linalg import eigh
 
     d, M_above = V.d(k), _mass(above)
-    values, columns = eigh((d.T @ M_above @ d).toarray(), _mass(here).toarray())
+    K, M = gram(d.T.tocsr(), M_above), gram(sparse.eye_array(size).tocsr(), _mass(here))
+    values, columns = eigh(K.toarray(), M.toarray())
     if values[0] < -1e-9 * values[-1]:
         raise _indefinite(V)
     U = columns[:, size - rank :][:, :count]  # topology says how many values are zero
@@ -119,9 +122,9 @@ def _orthonormal(W: Array, X: Array, K: Callable[[Array], Array]) -> Array:
     return np.asarray(W)
 
 
-def _mass(split: Splitting) -> Sparse:
+def _mass(split: Splitting) -> Matrix:
     kept, M = split.space.pair.kept(split.k), split.project.mass
-    return M if len(kept) == M.shape[0] else M[kept][:, kept]
+    return M if len(kept) == M.shape[0] else summed(share_of(M)[kept][:, kept])
 
 
 def _indefinite(V: DeRham) -> DataError:

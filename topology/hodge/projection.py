@@ -9,10 +9,12 @@ import numpy as np
 
 from dec import CochainComplex, DataError, DeRham, SolverError, plugins
 from dec.algebra.pairs import Pair
-from dec.arrays import Array, Sparse, is_number
+from dec.arrays import Array, is_number
 from dec.errors import counted, require_choice
 from dec.forms.fields import FieldLike
+from dec.shares import Matrix, have_same_entries, share_of
 from dec.solvers import Solve, Solver
+from dec.solvers.choice import direct_solver, solver_named
 from topology.hodge import systems
 
 AIM, ACCEPTED = 1e-10, 1e-6
@@ -38,6 +40,10 @@ class Settings:
         object.__setattr__(self, "max_steps", int(max_steps))
         plugins.get("solver", self.solver)
 
+    def plugin(self) -> Solver:
+        """The solver, or an error if it cannot run in this job."""
+        return solver_named(self.solver)
+
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Self:
         """The settings in options that a user may have misspelt."""
@@ -62,7 +68,7 @@ class Projection:
         self,
         space: CochainComplex,
         k: int,
-        mass: Sparse,
+        mass: Matrix,
         settings: Settings,
         gauge: Array | None = None,
     ) -> None:
@@ -71,24 +77,24 @@ class Projection:
         self.unknowns = systems.unknowns(space, k - 1)
         if gauge is not None:
             self.unknowns = self.unknowns[~np.isin(self.unknowns, gauge)]
-        self._d = self.pair.whole.d(k - 1)[:, self.unknowns].astype(float)
+        self._d = self.pair.whole.narrow_d(k - 1)[:, self.unknowns].astype(float)
         self._is_top = isinstance(space, DeRham) and k == space.dim
-        self._plugin: Solver = plugins.get("solver", settings.solver)
+        self._plugin = settings.plugin()
         self.tolerance, self.steps, self.residual = settings.tolerance or AIM, 0, 0.0
 
     @cached_property
     def _solve(self) -> Solve:
         if isinstance(self.space, DeRham) and self._is_top:
             return systems.by_sweeps(self.space, self.mass)
-        K = self._d.T.tocsr() @ self.mass @ self._d
+        K = self._d.T.tocsr() @ share_of(self.mass) @ self._d
         system = systems.system(self.space, self.k - 1, K, self.unknowns)
         return self._plugin(system, self.settings.tolerance or AIM, self.settings.max_steps)
 
-    def serves(self, mass: Sparse, settings: Settings) -> bool:
+    def serves(self, mass: Matrix, settings: Settings) -> bool:
         """Whether the set-up is still right. A weight or a plugin may have changed in place."""
-        if settings != self.settings or plugins.get("solver", settings.solver) is not self._plugin:
+        if settings != self.settings or settings.plugin() is not self._plugin:
             return False
-        return mass is self.mass or np.array_equal(mass.data, self.mass.data)
+        return have_same_entries(mass, self.mass)
 
     @property
     def solver(self) -> str:
@@ -98,6 +104,10 @@ class Projection:
             return "sweeps"
         return str(getattr(solve, "method", self.settings.solver))
 
+    @property
+    def _aim(self) -> float:
+        return float(getattr(self._solve, "tolerance", self.settings.tolerance or AIM))
+
     def __call__(self, ω: Array, load: Array | None = None, floor: float = 0.0) -> Array:
         """The corrected values. The tolerance is relative to their norm, or to `floor`."""
         return self.solve(ω, load, floor)[0]
@@ -106,7 +116,7 @@ class Projection:
         """ω + dx, and x."""
         x = np.zeros(self.pair.whole.size(self.k - 1))
         given = 0.0 if load is None else load[self.unknowns]
-        aim, accepted = self.settings.tolerance or AIM, self.settings.tolerance or ACCEPTED
+        direct = direct_solver()
         # A lift along a tree is rough, and has far more energy than the answer. So the solve is
         # repeated until the residual, formed anew, is small beside the corrected form itself.
         history, self.residual, start = list[float](), np.inf, self.steps
@@ -115,7 +125,8 @@ class Projection:
             if not (b := given - self._d.T @ Mω).any():
                 self.residual = 0.0
                 return ω, x
-            size = float(np.sqrt(abs(ω @ Mω)))
+            aim, size = self._aim, float(np.sqrt(abs(ω @ Mω)))
+            accepted = aim if self.settings.tolerance else max(aim, ACCEPTED)
             floor = max(floor, _ROUNDING * size)  # or an exact ω would shrink without end
             change, residuals = self._solve(b, max(size, floor))
             history, self.steps = history + residuals, self.steps + len(residuals) - 1
@@ -127,11 +138,13 @@ class Projection:
             x[self.unknowns] += change
             ω = ω + self._d @ change
             if len(residuals) > self.settings.max_steps and not min(residuals) <= aim:
-                remedy = "Raise max_steps or the tolerance, or try the solver 'direct'"
+                remedy = f"Raise max_steps or the tolerance, or try the solver {direct!r}"
                 raise self._failure(min(residuals), self.steps - start, history, remedy)
         remedy = "Rounding holds it there. Raise the tolerance"
         if (self.mass.diagonal() < 0).any():
-            remedy = "The metric has negative weights. Use the Galerkin one or the solver 'direct'"
+            remedy = (
+                f"The metric has negative weights. Use the Galerkin one or the solver {direct!r}"
+            )
         raise self._failure(self.residual, self.steps - start, history, remedy)
 
     def _failure(
@@ -140,7 +153,7 @@ class Projection:
         return SolverError(
             f"the solver {self.solver!r} did not converge: after {counted(steps, 'step')} the "
             f"relative residual is {residual:.1e}, and the tolerance is "
-            f"{self.settings.tolerance or AIM:.1e}. {remedy}, or look for very thin cells "
+            f"{self._aim:.1e}. {remedy}, or look for very thin cells "
             "(`dec info` gives their quality) and extreme materials.",
             history,
         )
@@ -152,8 +165,8 @@ def projection(V: DeRham, k: int, weight: FieldLike, settings: Settings) -> Proj
     The space keeps the last one with a weight and the last one without, so a sweep over materials
     or tolerances takes no more memory than one solve.
     """
-    key = "projection", k, weight is None
-    mass = V.unconstrained._mass(k) if weight is None else V.unconstrained.mass(k, weight)
+    settings.plugin()  # a refusal comes before the assembly
+    key, mass = ("projection", k, weight is None), V.unconstrained._mass(k, weight)
     kept: Projection | None = V.setups.get(key)
     if kept is None or not kept.serves(mass, settings):
         kept = V.setups[key] = Projection(V, k, mass, settings)

@@ -9,6 +9,7 @@ from dec import DeRham, Form
 from dec.algebra.chains import stack
 from dec.arrays import Array, Sparse, ratio
 from dec.forms.fields import FieldLike
+from dec.shares import gram
 from topology.hodge.projection import Projection, Settings, projection
 from topology.spaces import homology
 
@@ -73,7 +74,7 @@ class Splitting:
         whole = sparse.csr_array(
             (H.data, kept[H.indices], H.indptr), (H.shape[0], self.project.mass.shape[0])
         )
-        return sparse.csc_array(whole @ self.project.mass @ whole.T)
+        return sparse.csc_array(gram(whole, self.project.mass))
 
 
 def splitting(V: DeRham, k: int, weight: FieldLike, settings: Settings) -> Splitting:

@@ -9,6 +9,7 @@ from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse
 from dec.forms.interpolation import nodal_interpolations
 from dec.graphs import band_order
+from dec.shares import Matrix, gram, share_of, summed
 from dec.solvers import Result, Solve, System
 from dec.solvers.krylov import conjugate_gradients
 from dec.solvers.multigrid import v_cycle
@@ -52,7 +53,8 @@ def system(space: CochainComplex, k: int, K: Sparse, forms: Array) -> System:
         # The derivative of a form on the wall, less its trace, is normal to the wall.
         d = mesh.complex.d(k - 1)[:, on_wall][rows]
         walls = tuple(d @ Π[on_wall] for Π in nodal_interpolations(mesh, k - 1, x))
-    return System(K, len(rows), False, nodal, mesh.dim, walls=walls)
+    gradient = (lambda: mesh.complex.d(0)[rows]) if k == 1 else None
+    return System(K, len(rows), False, nodal, mesh.dim, walls, gradient)
 
 
 def _slow_modes(mesh: Mesh) -> Array:
@@ -76,7 +78,7 @@ def is_graph(d: Sparse) -> bool:
     return bool((np.diff(d.indptr) <= 2).all() and not d.sum(axis=1).any())
 
 
-def by_sweeps(V: DeRham, mass: Sparse) -> Solve:
+def by_sweeps(V: DeRham, mass: Matrix) -> Solve:
     """The solver for K_(n-1), which needs no iteration, since M_n is block-diagonal.
 
     A sweep solves dᵀ y = b. Adding cycles to y makes M⁻¹y exact, and a second sweep finds its
@@ -84,16 +86,16 @@ def by_sweeps(V: DeRham, mass: Sparse) -> Solve:
     """
     from scipy.sparse.linalg import spsolve
 
-    n, inverse = V.dim, _block_inverse(mass, V.basis(V.dim).of_cells)
+    n, inverse = V.dim, summed(_block_inverse(share_of(mass), V.basis(V.dim).of_cells))
     places = np.searchsorted(V.pair.kept(n - 1), unknowns(V, n - 1))
     transposed = CochainComplex([V.boundary(n)[places]]).reduction
     C = stack(homology(V.mesh, V.essential).cycles(n), V.size(n)).astype(float)
-    gram = sparse.csc_array(C @ inverse @ C.T)
+    products = sparse.csc_array(gram(C, inverse))
 
     def solve(b: Array, scale: float = 0.0) -> Result:
         y = transposed.primitive(0, b)
         if C.shape[0]:
-            y = y - C.T @ np.atleast_1d(spsolve(gram, C @ (inverse @ y)))
+            y = y - C.T @ np.atleast_1d(spsolve(products, C @ (inverse @ y)))
         size = float(np.sqrt(abs(y @ (dx := inverse @ y))))
         return Result(V.reduction.primitive(n - 1, dx)[places], [size / (max(scale, size) or 1), 0])
 
@@ -101,6 +103,9 @@ def by_sweeps(V: DeRham, mass: Sparse) -> Solve:
 
 
 def _block_inverse(matrix: Sparse, blocks: Array) -> Sparse:
+    blocks = blocks[matrix.diagonal()[blocks[:, 0]] != 0]  # the others are another rank's
+    if not len(blocks):
+        return matrix
     rows, columns = (a.ravel() for a in np.broadcast_arrays(blocks[:, :, None], blocks[:, None]))
     inverses = np.linalg.inv(np.reshape(matrix[rows, columns], (*blocks.shape, -1)))
     return sparse.csr_array((inverses.ravel(), (rows, columns)), matrix.shape)
