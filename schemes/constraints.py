@@ -7,8 +7,7 @@ from scipy import sparse
 
 from dec import Mesh, SolverError
 from dec.arrays import Array, Sparse
-from dec.solvers.krylov import conjugate_gradients
-from dec.solvers.multigrid import v_cycle
+from dec.solvers.networks import solve_network
 
 _ROUNDING = 1e-14
 
@@ -32,14 +31,8 @@ def nearest(x: Array, local: Sparse, periods: Sparse, freedom: Array) -> Array:
     if (abs(missed) <= _ROUNDING * (abs(C) @ abs(x[free]))).all():
         return x
 
-    A = sparse.csr_array(C * W) @ C.T.tocsr()
-    cycle, diagonal = v_cycle(A[:nodes, :nodes]), A.diagonal()[nodes:]
-
-    def precondition(r: Array) -> Array:
-        return np.concatenate([cycle(r[:nodes]), r[nodes:] / diagonal])
-
     size = float(np.sqrt(x[free] ** 2 @ (1 / W)))
-    multipliers, history = conjugate_gradients(A, missed, precondition, size, _ROUNDING, 2000)
+    multipliers, history = solve_network(C, int(nodes), W, missed, size, _ROUNDING)
     if not min(history) < 1e-10:
         raise SolverError(
             f"the projection of the data stopped at a relative residual of {min(history):.1e}. "

@@ -16,7 +16,14 @@ def every_law(*kinds):
 
 
 def every_plugin_and_law(*kinds):
-    pairs = [(name, law) for k in kinds for name in dec.plugins.names(k) for law in laws(k)]
+    """But for the plugins that would start MPI in this process. tests/ranks has a job for them."""
+    pairs = [
+        (name, law)
+        for kind in kinds
+        for name in dec.plugins.names(kind)
+        for law in laws(kind)
+        if not getattr(dec.plugins.get(kind, name), "is_parallel", False)
+    ]
     return pytest.mark.parametrize(("name", "law"), pairs, ids=str)
 
 

@@ -1,6 +1,7 @@
 """Solvers for symmetric positive semidefinite systems. They know matrices, and no problems."""
 
 from dec.solvers import choice as _registers_the_plugins  # noqa: F401
+from dec.solvers import petsc as _registers_more  # noqa: F401
 from dec.solvers.protocol import Result, Solve, Solver, System
 
 __all__ = ["Result", "Solve", "Solver", "System"]

@@ -1,0 +1,181 @@
+"""Recipes for PETSc's preconditioners: hypre's multigrid, and a factorisation by MUMPS."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from dec import ranks
+from dec.arrays import Sparse, mask_of
+from dec.solvers.distributed import Owners, petsc
+from dec.solvers.protocol import System
+
+_SHIFT, _PASSES = 1e-13, 4
+
+
+class Recipe(NamedTuple):
+    """The options that choose a preconditioner, and a function that gives it its matrices."""
+
+    options: Mapping[str, Any]
+    equip: Callable[[Any], None] = lambda pc: None
+
+
+BOOMERAMG = Recipe(
+    {
+        "pc_type": "hypre",
+        "pc_hypre_type": "boomeramg",
+        "pc_hypre_boomeramg_coarsen_type": "HMIS",
+        "pc_hypre_boomeramg_interp_type": "ext+i",
+        "pc_hypre_boomeramg_P_max": 4,
+        "pc_hypre_boomeramg_no_CF": True,
+        "pc_hypre_boomeramg_relax_type_all": "l1scaled-SOR/Jacobi",
+    }
+)
+MUMPS = Recipe({"pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps", "ksp_type": "gmres"})
+
+
+@contextmanager
+def defaults(options: Mapping[str, Any], prefix: str = "") -> Iterator[None]:
+    """A block in which the options database has these options too, unless the user set them."""
+    database = petsc().Options(prefix or None)
+    missing = [name for name in options if not database.hasName(name)]
+    try:
+        for name in missing:
+            database.setValue(name, options[name])
+        yield
+    finally:
+        for name in missing:
+            database.delValue(name)
+
+
+def recipe_for(system: System, owners: Owners) -> Recipe:
+    """The preconditioner for Whitney's forms, with smoothing over those of a higher order."""
+    K, lowest = system.matrix, system.lowest
+    if not (system.is_scalar or system.nodal):  # multigrid fails under a tree gauge
+        return MUMPS if system.dim else Recipe({"pc_type": "sor"})
+    if not lowest:
+        return MUMPS
+    whitney = owners if lowest == K.shape[0] else Owners(owners.owner[:lowest])
+    block = K if whitney is owners else K[:lowest, :lowest]
+    if system.is_scalar:
+        recipe = BOOMERAMG
+    elif system.gradient is not None and len(system.nodal) == 3:
+        recipe = _ams(whitney, system.gradient(), system.nodal)
+    else:
+        recipe = _hiptmair_xu(whitney, block, system.nodal, system.dim or 3)
+    if whitney is owners:
+        return recipe
+    inclusion = owners.matrix(sparse.eye_array(K.shape[0], lowest).tocsr(), whitney)
+    return _two_levels(inclusion, whitney.sum(block, lowest * system.is_scalar), recipe)
+
+
+def _ams(edges: Owners, gradient: Sparse, nodal: tuple[Sparse, ...]) -> Recipe:
+    """The auxiliary-space Maxwell solver, for curl–curl with no mass term.
+
+    From G and the interpolants of constant fields, hypre builds just our matrices Π. Handing
+    those over themselves would crash petsc4py 3.18.
+    """
+    vertices, [gradient] = _on_vertices(edges, gradient)
+    G, constants = edges.matrix(gradient, vertices), [edges.vector(Π.sum(axis=1)) for Π in nodal]
+
+    def equip(pc: Any) -> None:
+        if pc.getType() == "hypre" and pc.getHYPREType() == "ams":
+            K = pc.getOperators()[0]
+            pc.setOperators(K, _regular_copy(K))
+            pc.setHYPREDiscreteGradient(G)
+            pc.setHYPRESetEdgeConstantVectors(*constants)
+            pc.setHYPRESetBetaPoissonMatrix(None)
+        for item in G, *constants:  # hypre has made copies
+            item.destroy()
+
+    return Recipe({"pc_type": "hypre", "pc_hypre_type": "ams"}, equip)
+
+
+def _regular_copy(K: Any) -> Any:
+    """The copy of K that hypre would make in any case, with a slightly greater diagonal."""
+    diagonal = K.getDiagonal()
+    K.setDiagonal((1 + _regulariser(K.size[0], 3)) * diagonal)
+    copy = K.convert("hypre", petsc().Mat())
+    K.setDiagonal(diagonal)
+    return copy
+
+
+def _regulariser(size: int, dim: int) -> float:
+    """A multiple of the diagonal that is well below the least positive eigenvalue on a plain mesh.
+
+    Nodal fields that are gradients have no energy. Without this, multigrid would magnify whatever
+    rounding leaves of them in a residual, or stop at a row of zeros on a coarse level.
+    """
+    return float(0.01 * size ** (-2 / dim))
+
+
+def _hiptmair_xu(forms: Owners, K: Sparse, nodal: tuple[Sparse, ...], dim: int) -> Recipe:
+    """`multigrid.hiptmair_xu` on BoomerAMG. AMS takes fields of three components only."""
+    vertices, interpolations = _on_vertices(forms, *nodal)
+    fields = Owners(np.tile(vertices.owner, len(nodal)))
+    parts = [Π.T.tocsr() @ (K @ Π) for Π in interpolations]
+    coarse = sparse.block_diag([A + 0.02 * sum(parts[1:], parts[0]) for A in parts], format="csr")
+    shift = _regulariser(K.shape[0], dim) * coarse.diagonal()
+    coarse = sparse.csr_array(coarse + sparse.diags_array(shift))
+    Π = forms.matrix(sparse.csr_array(sparse.hstack(interpolations)), fields)
+    return _two_levels(Π, fields.sum(coarse, 0), BOOMERAMG)
+
+
+def _on_vertices(forms: Owners, *matrices: Sparse) -> tuple[Owners, list[Sparse]]:
+    """Owners for the vertices that the forms reach, and the matrices with only those columns."""
+    first = matrices[0]
+    is_reached = mask_of(first.indices, first.shape[1])
+    is_used = mask_of(first[forms.own].indices, first.shape[1])
+    kept = [A if is_reached.all() else A[:, np.flatnonzero(is_reached)] for A in matrices]
+    return Owners.by_use(is_used[is_reached]), kept
+
+
+def _two_levels(interpolation: Any, coarse: Any, below: Recipe) -> Recipe:
+    """Smoothing round a correction with a coarse matrix, which has a recipe of its own."""
+
+    def equip(pc: Any) -> None:
+        if pc.getType() == "mg":
+            pc.setMGInterpolation(1, interpolation)
+            if len(set(interpolation.size)) == 1:  # PETSc transposes only where the sizes differ
+                pc.setMGRestriction(1, interpolation.transpose(petsc().Mat()))
+            pc.getMGCoarseSolve().setOperators(coarse)
+            pc.getMGCoarseSolve().setFromOptions()
+            below.equip(pc.getMGCoarseSolve().getPC())
+
+    options = {
+        "pc_type": "mg",
+        "pc_mg_levels": 2,
+        "mg_levels_ksp_type": "chebyshev",
+        "mg_levels_ksp_max_it": 1,
+        "mg_levels_pc_type": "sor",
+        "mg_coarse_ksp_type": "preonly",
+    }
+    return Recipe(options | {f"mg_coarse_{k}": v for k, v in below.options.items()}, equip)
+
+
+class Factored:
+    """A PC that factors K + ε diag K, and filters the kernel out as `direct.factored` does."""
+
+    def __init__(self, K: Any) -> None:
+        self._shift, shifted = _SHIFT * abs(K.getDiagonal()), K.copy()
+        shifted.setDiagonal(self._shift, addv=True)
+        shifted.setOption(petsc().Mat.Option.SYMMETRIC, True)
+        self._factors = petsc().PC().create(ranks.world())
+        self._factors.setOperators(shifted)
+        with defaults(MUMPS.options):
+            self._factors.setFromOptions()
+            self._factors.setUp()
+        self._load, self._excess = K.createVecs()
+        self.method = str(self._factors.getFactorSolverType())
+
+    def apply(self, _: Any, r: Any, x: Any) -> None:
+        self._factors.apply(r, x)
+        for _ in range(_PASSES):
+            self._load.pointwiseMult(self._shift, x)
+            self._factors.apply(self._load, self._excess)
+            x.axpy(-1, self._excess)
+
+    def view(self, _: Any, viewer: Any) -> None:
+        self._factors.view(viewer)
