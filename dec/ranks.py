@@ -75,7 +75,7 @@ def library(name: str) -> Any:
         raise SolverError(
             f"solving with PETSc needs {name.partition('.')[0]}, which cannot be loaded ({error}). "
             "Install MPI and a real-valued PETSc with hypre and MUMPS (on Debian: apt-get install "
-            "libpetsc-real-dev), set PETSC_DIR, and pip install 'dec-framework[petsc]' with the "
+            "libpetsc-real-dev), set PETSC_DIR, and in a clone pip install '.[petsc]' with the "
             "petsc4py of that PETSc's version. docs/parallel.md has the commands."
         ) from None
 
