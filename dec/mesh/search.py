@@ -6,6 +6,7 @@ from dec.arrays import Array, blocks
 from dec.mesh import geometry
 
 _LEAF = 4
+_SLACK, _ROUNDING = 1e-9, 64 * np.finfo(float).eps
 
 
 class SpatialIndex:
@@ -16,7 +17,7 @@ class SpatialIndex:
         lower, upper = corners.min(axis=1), corners.max(axis=1)
         size = (upper - lower).max(axis=1)
         # Far from the origin, coordinates hold fewer digits of a cell.
-        self._slack = 1e-9 + 64 * np.finfo(float).eps * abs(upper).max(axis=1) / size
+        self._slack = _SLACK + _ROUNDING * abs(upper).max(axis=1) / size
         margin = (4 * self._slack * size)[:, None]
         self._typical_size = float(np.median(size))
 
@@ -85,14 +86,10 @@ class SpatialIndex:
 
         a, b = points[:-1], points[1:]
         segments, cells = self._overlaps(np.minimum(a, b), np.maximum(a, b))
-        start = geometry.barycentric(self._corners[cells], a[segments])
-        change = geometry.barycentric(self._corners[cells], b[segments]) - start
-        # A side that the segment crosses cuts it exactly. One that it runs along gets some slack.
-        room = start + self._slack[cells, None] * (abs(change) < 1e-3)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            enter = np.where(change > 0, -room / change, 0).max(axis=1).clip(min=0)
-            leave = np.where(change < 0, -room / change, 1).min(axis=1).clip(max=1)
-        met = np.flatnonzero((enter < leave) & ~((change == 0) & (room < 0)).any(axis=1))
+        corners = self._corners[cells]
+        start, end = (geometry.barycentric(corners, ends[segments]) for ends in (a, b))
+        enter, leave = _inside(start, end, _slacks(corners))
+        met, change = np.flatnonzero(enter < leave), end - start
 
         # A segment along a shared side lies in several simplices: each stretch goes to the first.
         met = met[np.lexsort((enter[met], segments[met]))]
@@ -101,3 +98,26 @@ class SpatialIndex:
         met, enter, leave = (array[enter < leave] for array in (met, enter, leave))
         ends = (start[met] + t[:, None] * change[met] for t in (enter, leave))
         return cells[met], next(ends), next(ends)
+
+
+def _slacks(corners: Array) -> Array:
+    """How far each barycentric coordinate may be off. That is more across a thin simplex."""
+    gradients = geometry.inverses(geometry.jacobians(corners))
+    steepness = geometry.norms(np.hstack([gradients.sum(axis=1, keepdims=True), gradients]))
+    return np.asarray(_SLACK + _ROUNDING * abs(corners).max(axis=(1, 2))[:, None] * steepness)
+
+
+def _inside(start: Array, end: Array, slack: Array) -> tuple[Array, Array]:
+    """The times at which segments enter and leave simplices, from the coordinates of their ends.
+
+    A side that a segment crosses cuts it exactly. One that it runs along, or ends on, has slack.
+    """
+    is_along = abs(end - start) < 1e-3
+    start, end = (
+        np.where(is_along, λ + slack, np.where(λ >= -slack, λ.clip(min=0), λ)) for λ in (start, end)
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        crossing = start / (start - end)
+    enter = np.where(start < 0, np.where(end > 0, crossing, 1), 0).max(axis=1)
+    leave = np.where(end < 0, np.where(start > 0, crossing, 0), 1).min(axis=1)
+    return enter, leave

@@ -255,3 +255,20 @@ def test_many_groups_make_a_short_repr_and_masks_are_no_names():
     assert repr(mesh).endswith("and 27 more])")
     with pytest.raises(dec.DataError, match="Subcomplex"):
         mesh.facets(mesh.complex.closure(1, [0]))
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_path_keeps_an_end_that_lies_on_the_boundary_to_rounding(way):
+    mesh, ends = dec.meshes.box((5, 5)), np.array([[0.5, -1e-10], [0.5, 3e-4]])[::way]
+    dy = dec.DeRham(mesh).interpolate(1, [0, 1])
+    assert dy.integrate(ends) == pytest.approx(ends[1, 1] - ends[0, 1], rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("angle", [0.3, 0.7, 1.1, 2.0])
+def test_a_path_along_the_wall_of_thin_cells_far_from_the_origin_is_whole(angle):
+    along, across = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    square = dec.meshes.box((7, 2))
+    mesh = dec.Mesh(1e6 + square.points @ [along, 1e-4 * across], square.cells)
+    rim = mesh.path(1e6 + np.outer([0, 1], along)).boundary()
+    assert abs(rim.values).sum() == pytest.approx(2, abs=1e-4)
+    assert rim.values @ mesh.centres(0) - 1e6 * rim.values.sum() == pytest.approx(along, abs=1e-6)
