@@ -25,9 +25,10 @@ def frozen(array: Array) -> Array:
 
 
 def frozen_matrix(matrix: Sparse) -> Sparse:
-    """The matrix itself, in canonical form and with read-only entries."""
+    """The matrix itself, in canonical form and read-only. A copy of another type shares indices."""
     matrix.sum_duplicates()
-    frozen(matrix.data)
+    for array in matrix.data, matrix.indices, matrix.indptr:
+        frozen(array)
     return matrix
 
 

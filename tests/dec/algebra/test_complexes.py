@@ -1,3 +1,4 @@
+from contextlib import suppress
 from itertools import combinations
 from math import comb
 
@@ -95,7 +96,7 @@ def test_what_is_no_list_of_real_matrices_is_refused(matrices):
 def test_a_complex_cannot_be_changed_through_its_matrices():
     given = sparse.csr_array([[1, -1]])
     K = dec.CochainComplex([given])
-    given.data[:] = 5
+    given.data[:], given.indices[:] = 5, 0
     assert K.d(0).toarray().tolist() == [[1, -1]]
     with pytest.raises(ValueError, match="read-only"):
         K.d(0).data[0] = 2
@@ -121,3 +122,13 @@ def test_rows_of_unequal_length_are_refused():
 def test_an_entry_that_floats_have_rounded_is_no_integer():
     with pytest.raises(dec.DataError, match=r"2\^53"):
         dec.CochainComplex([[[2**53 + 1, 0.0]]]).require_integers()
+
+
+def test_a_matrix_that_shares_the_indices_of_d_cannot_change_them():
+    K = dec.SimplicialComplex([[0, 1, 2], [1, 2, 3]])
+    A = sparse.csr_array(K.d(1), dtype=float)
+    A.data[::2] = 0
+    with suppress(ValueError):
+        A.eliminate_zeros()
+    assert K.simplices(1).tolist() == [[0, 1], [0, 2], [1, 2], [1, 3], [2, 3]]
+    assert K.d(1).toarray().tolist() == [[1, -1, 1, 0, 0], [0, 0, 1, -1, 1]]
