@@ -77,12 +77,25 @@ def _verify(options: Namespace, progress: Progress) -> Outcome:
     ]
     lines = _table(results)
     lines += ["", ", ".join(f"{count} {status}" for status, count in counts.items() if count)]
+    unverified = _unverified(results, options.plugin)
+    lines += [f"{plugin} is not verified: no law ran on it." for plugin in unverified]
     for name, law, verdict in results:
         if verdict.status == "failed":
             lines += ["", f"{name}:", *law.account(verdict).splitlines()]
     # Each line is a row of one cell, so that the code starts at the margin, fit for pasting.
     rows = [[line] for line in lines]
-    return (Failure if counts["failed"] else Outcome)({"laws": entries, **counts}, rows)
+    outcome = Failure if counts["failed"] or unverified else Outcome
+    return outcome({"laws": entries, **counts}, rows)
+
+
+def _unverified(results: list[tuple[str, "Law", "Verdict"]], word: str | None) -> list[str]:
+    """The plugins on which no law ran, if they were asked for by name or nothing else ran.
+
+    So an optional library that is absent does not spoil a run over many plugins.
+    """
+    ran = {(law.kind, name) for name, law, v in results if v.status in ("passed", "failed")}
+    idle = {(law.kind, name) for name, law, _ in results} - ran
+    return [f"{kind} {name}" for kind, name in sorted(idle) if name == word or not ran]
 
 
 def _table(results: list[tuple[str, "Law", "Verdict"]]) -> list[str]:

@@ -169,6 +169,15 @@ def test_the_table_has_every_verdict_and_code_at_the_margin(install, capsys):
     assert {"subject = 'crashes'", "homology refuses declines: too hard."} <= set(lines)
 
 
+@pytest.mark.parametrize("plugin", [lacks_a_library, raising(dec.DataError("too hard."))])
+def test_a_plugin_on_which_no_law_ran_does_not_pass_by_name(plugin, install, capsys):
+    install("homology", "idle", plugin)
+    install("laws", "topology", lambda: [BETTI])
+    for word, status in ("idle", 1), ("homology:idle", 1), ("homology", 0):
+        assert main(["verify", word, "--examples", "1"]) == status
+        assert ("homology idle is not verified" in capsys.readouterr().out) == bool(status)
+
+
 def test_json_has_the_counts_and_no_failure_gives_status_0(capsys):
     assert main(["verify", "homology:reduction", "--examples", "3", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
