@@ -18,6 +18,7 @@ def require_close(
 ) -> None:
     """The difference must be small beside the expected values, or beside `size`."""
     a, b = np.broadcast_arrays(np.asarray(found, float), np.asarray(expected, float))
+    require(np.isfinite(b).all() and np.isfinite(size), f"{what} has no finite value to meet.")
     errors = np.nan_to_num(abs(a - b), nan=np.inf).ravel()
     if errors.max(initial=0) > tolerance * max(abs(b).max(initial=0), size):
         i = errors.argmax()

@@ -197,3 +197,9 @@ def test_one_wrong_sign_in_a_large_complex_is_placed():
     d1.data[3 * 1234] *= -1
     (law,) = (law for law in laws("complex") if law.name == "d-twice-is-zero")
     assert law.run([K.d(0), d1]).message.startswith("(d1 @ d0)[1234, ")
+
+
+@every_law("star")
+def test_a_star_that_is_not_a_number_obeys_no_law(law):
+    verdict = law.run(lambda mesh, k, A=1: np.nan * galerkin(mesh, k, A), 1, shrinks=0)
+    assert verdict.status == "failed"
