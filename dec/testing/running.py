@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import wraps
+from functools import cached_property, wraps
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple, NoReturn, TypeVar
@@ -19,6 +19,7 @@ from hypothesis.errors import HypothesisException, UnsatisfiedAssumption
 from dec import plugins
 from dec.errors import DataError, Error, MeshError, MeshWarning, counted, unknown, warn
 from dec.meshes.grids import whole
+from dec.testing.demands import require
 from dec.testing.printing import Call, Variable, assignments, code
 
 T = TypeVar("T")
@@ -99,7 +100,7 @@ class Law:
     """A property that every subject of a kind must have. `law` makes one."""
 
     kind: str
-    body: Callable[[Any, Case], None]
+    body: Callable[[Any, Case], object]
 
     @property
     def name(self) -> str:
@@ -142,6 +143,12 @@ class Law:
             f"Here {verdict.message}\n\n{verdict.counterexample}"
         )
 
+    def _try(self, subject: Any, case: Case) -> None:
+        require(
+            self.body(subject, case) is None,
+            "the law returns a value, which proves nothing. Let it assert what must hold.",
+        )
+
     def _prepared(self, subject: Any) -> Any:
         if isinstance(subject, str):
             subject = plugins.get(self.kind, subject)
@@ -163,6 +170,10 @@ class _Search:
         self.passed, self.refusals = 0, list[str]()
         self.ending: Verdict | None = None
 
+    @cached_property
+    def is_registered(self) -> bool:
+        return self.law in laws()
+
     def trial(self, data: st.DataObject) -> None:
         if self.ending:
             self.shrinks -= 1
@@ -170,7 +181,7 @@ class _Search:
             raise _Enough
         case = Case(lambda _, strategy: data.draw(strategy))
         try:
-            self.law.body(self.subject, case)
+            self.law._try(self.subject, case)
         except UnsatisfiedAssumption:
             raise
         except (Exception, SystemExit) as error:
@@ -194,9 +205,11 @@ class _Search:
 
     def _counterexample(self, case: Case) -> str:
         is_named = isinstance(self.given, str)
-        arguments = self.law.kind, self.law.name, Variable("subject")
+        own = Variable(self.law.body.__name__)
+        arguments = self.law.kind, self.law.name if self.is_registered else own, Variable("subject")
         drawn = {name: Variable(name) for name in case._drawn}
         lines = [
+            *([] if self.is_registered else [f"# Import your law {own}."]),
             f"subject = {self.given!r}" if is_named else f"# Set subject to your {self.law.kind}.",
             *assignments(case._values, {"subject": self.given}),
             code(Call("dec.testing.replay", arguments, drawn)),
@@ -237,6 +250,8 @@ def law(kind: str) -> Callable[[Callable[[Any, Case], None]], Law]:
 
     The function's name is the law's, and its docstring the statement.
     """
+    if not isinstance(kind, str):
+        raise DataError('a law needs the kind of its subject, as in @dec.testing.law("scheme").')
     return lambda body: Law(kind, body)
 
 
@@ -269,11 +284,19 @@ def _only_laws(given: Any) -> list[Law]:
     return listed
 
 
-def replay(kind: str, name: str, subject: Any, /, **values: Any) -> None:
-    """Run a law once, on the values of a counterexample. A fault raises, with its traceback."""
+def _named(kind: str, name: str) -> Law:
     by_name: Mapping[str, Law] = {law.name: law for law in laws(kind)}
     if name not in by_name:
         raise DataError(unknown(f"{kind} law", name, by_name))
+    return by_name[name]
+
+
+def replay(kind: str, name: str | Law, subject: Any, /, **values: Any) -> None:
+    """Run a law once, on the values of a counterexample. A fault raises, with its traceback.
+
+    A law that no plugin lists is given itself, in place of its name.
+    """
+    chosen = name if isinstance(name, Law) else _named(kind, name)
 
     def source(variable: str, _: st.SearchStrategy[Any]) -> Any:
         if variable not in values:
@@ -283,7 +306,7 @@ def replay(kind: str, name: str, subject: Any, /, **values: Any) -> None:
     @hypothesis.settings(_SETTINGS, max_examples=1)
     @hypothesis.given(st.none())  # for a law that calls `assume`
     def once(_: None) -> None:
-        by_name[name].body(by_name[name]._prepared(subject), Case(source))
+        chosen._try(chosen._prepared(subject), Case(source))
 
     try:
         once()

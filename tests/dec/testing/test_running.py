@@ -145,6 +145,26 @@ def test_outside_laws_enter_and_broken_ones_are_named(install):
         assert few_components in laws("homology")
 
 
+def test_a_law_that_no_plugin_lists_pastes_even_with_a_name_of_ours():
+    @law("homology")
+    def torsion(method, case):
+        K = case.draw("K", dec.testing.complexes())
+        if method(K).betti[0] > 1:
+            raise AssertionError("it is not connected.")
+
+    assert pasted(torsion.run("reduction", 100), torsion=torsion)["K"].sizes == (2,)
+
+
+def test_a_law_that_returns_its_claim_or_lacks_its_kind_is_told_so():
+    def claims(method, case):
+        return method(dec.SimplicialComplex([[0]])).betti == (2,)
+
+    verdict = law("homology")(claims).run("reduction")
+    assert (verdict.status, verdict.message[:23]) == ("failed", "the law returns a value")
+    with pytest.raises(dec.DataError, match="needs the kind"):
+        law(claims)
+
+
 def test_unknown_names_get_the_nearest():
     for call, nearest in [
         (lambda: laws("schemes"), "scheme"),
