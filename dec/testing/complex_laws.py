@@ -1,5 +1,6 @@
 """The laws of a complex. The subject is a `CochainComplex`, or the matrices [d0, d1, …]."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,19 @@ from dec.testing.strategies.algebra import cochains
 def _matrices(subject: Any) -> list[Sparse]:
     if isinstance(subject, CochainComplex):
         return [subject.d(k) for k in range(subject.dim)]
-    given: list[Any] = [d if sparse.issparse(d) else np.asarray(d) for d in subject]
+    listed = subject if isinstance(subject, Iterable) else []
+    given: list[Any] = [d if sparse.issparse(d) else np.asarray(d) for d in listed]
+    require(
+        given and all(d.ndim == 2 and d.dtype.kind in "biuf" for d in given),
+        f"the subject, of the type {type(subject).__name__}, is no complex. Give one, such as "
+        "mesh.complex, or a list [d0, d1, …] of real matrices.",
+    )
     return [sparse.csr_array(d) for d in given]
 
 
 def _complex(subject: Any, case: Case) -> CochainComplex:
     if not isinstance(subject, CochainComplex):
+        _matrices(subject)
         case.decline("bare matrices have no operations of their own.")
     return subject
 
@@ -41,7 +49,10 @@ def shapes_chain(subject: Any, case: Case) -> None:
 def d_twice_is_zero(subject: Any, case: Case) -> None:
     """d(d(w)) = 0 for the cochain w of every cell."""
     d = _matrices(subject)
+    if len(d) < 2:
+        case.decline("there are no two matrices to multiply.")
     for k in range(len(d) - 1):
+        require(d[k + 1].shape[1] == d[k].shape[0], f"the shapes of d{k} and d{k + 1} do not fit.")
         first, second = d[k].astype(float), d[k + 1].astype(float)
         # Whole numbers leave no rounding, for as long as their products fit a float.
         is_whole = d[k].dtype.kind != "f" and d[k + 1].dtype.kind != "f"

@@ -151,6 +151,7 @@ def test_the_galerkin_star_obeys(law):
     ("kind", "subject", "declined"),
     [
         ("complex", TRIANGLE, {"stokes", "leibniz"}),
+        ("complex", TRIANGLE[:1], {"d-twice-is-zero", "stokes", "leibniz"}),
         ("complex", dec.CochainComplex([np.divide(d, 3) for d in TRIANGLE]), {"leibniz"}),
         (
             "space",
@@ -203,3 +204,11 @@ def test_one_wrong_sign_in_a_large_complex_is_placed():
 def test_a_star_that_is_not_a_number_obeys_no_law(law):
     verdict = law.run(lambda mesh, k, A=1: np.nan * galerkin(mesh, k, A), 1, shrinks=0)
     assert verdict.status == "failed"
+
+
+@every_law("complex", "space")
+def test_a_subject_of_the_wrong_sort_fails_with_advice(law):
+    for subject in MESH, [], TRIANGLE[0], [[[1j], [1j]], [[1, 1]]]:
+        verdict = law.run(subject)
+        assert verdict.status == "failed"
+        assert f"is no {law.kind}. Give one" in verdict.message
