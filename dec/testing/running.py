@@ -3,7 +3,7 @@
 import inspect
 import traceback
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, wraps
@@ -76,6 +76,19 @@ def declining() -> Iterator[None]:
         yield
     except (DataError, MeshError) as error:
         raise _Declined(str(error)) from error
+
+
+def for_each(case: Case, name: str, values: Sequence[T], check: Callable[[T], None]) -> None:
+    """Check all of a few values, where a draw might miss one. The subject may refuse some."""
+    refusals = []
+    for value in values:
+        case.show(name, value)
+        try:
+            check(value)
+        except _Declined as refusal:
+            refusals.append(refusal)
+    if len(refusals) == len(values):
+        raise refusals[0]
 
 
 class Verdict(NamedTuple):

@@ -1,5 +1,7 @@
 """The laws of complexes, spaces, stars and solvers catch planted faults, and pass our own."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -212,3 +214,31 @@ def test_a_subject_of_the_wrong_sort_fails_with_advice(law):
         verdict = law.run(subject)
         assert verdict.status == "failed"
         assert f"is no {law.kind}. Give one" in verdict.message
+
+
+STAR_LAWS = {law.name: law for law in laws("star")}
+
+
+@pytest.mark.parametrize("degree", range(4))
+def test_a_star_that_is_wrong_in_one_degree_alone_is_caught_with_any_seed(degree):
+    def star(mesh, k):
+        if k != degree and k % 2:
+            raise dec.DataError("not in this degree.")
+        return galerkin(mesh, k) * (2 if (mesh.dim, k) == (3, degree) else 1)
+
+    for seed in range(5):
+        verdict = STAR_LAWS["exact-on-constants"].run(star, seed=seed, shrinks=0)
+        assert f"\nk = {degree}\n" in verdict.counterexample
+
+
+def test_the_material_of_a_star_is_told_from_its_options_and_tried_on_fluxes():
+    def with_option(mesh, k, order=1, material=1):
+        return dec.DeRham(mesh, order).mass(k, material)
+
+    for star, status in [
+        (lambda mesh, k, lumped=False: galerkin(mesh, k), "declined"),
+        (partial(lambda mesh, k, order: with_option(mesh, k, order), order=1), "declined"),
+        (partial(with_option, order=1), "passed"),
+        (lambda mesh, k, A=1: galerkin(mesh, k, A if k == 1 else 1), "failed"),
+    ]:
+        assert STAR_LAWS["material"].run(star, shrinks=0).status == status
