@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from dec import Mesh
@@ -169,5 +170,6 @@ def draw_trial(
         terms = {"curl": u, "div": np.dot(material, u)}
     else:
         terms = {h: np.array(case.draw(f"{h}_field", _terms(n, order, h))) for h in PERIODS}
+    assume(all(matrix.any() for matrix in terms.values()))  # any linear scheme passes on zeros
     fields = {half: Affine(matrix) for half, matrix in terms.items()}
     return Trial(mesh, order, material, fields, case.draw("periods", st.sampled_from(conditions)))

@@ -99,6 +99,13 @@ def test_our_schemes_obey(name, law):
     assert_obeyed(law, name, FEW - 1, seed=len(name))
 
 
+@pytest.mark.parametrize("name", ["polynomial-fields", "strong-equation"])
+def test_even_the_first_case_tells_a_scheme_from_zero(name):
+    (law,) = (law for law in laws("scheme") if law.name == name)
+    zero = spoiled(lambda solution: {"form": 0 * solution.form})
+    assert law.run(zero, 1, shrinks=0).status == "failed"
+
+
 def test_a_narrow_scheme_is_tried_on_what_it_takes():
     def narrow(problem, order):
         if order > 1 or problem.mesh.dim < 3 or problem.tangential is not None:
