@@ -17,7 +17,9 @@ from hypothesis import strategies as st
 from hypothesis.errors import HypothesisException, UnsatisfiedAssumption
 
 from dec import plugins
+from dec.algebra import Chain
 from dec.errors import DataError, Error, MeshError, MeshWarning, counted, unknown, warn
+from dec.forms.form import Form
 from dec.meshes.grids import whole
 from dec.testing.demands import require
 from dec.testing.printing import Call, Variable, assignments, code
@@ -69,12 +71,20 @@ class Case:
         return f"Case({counted(len(self._values), 'value')})"
 
 
+def _is_from_bad_values(error: Error) -> bool:
+    """Whether a form or a chain refused its values, as it does the NaN of a singular solve."""
+    makers = Form.__init__.__code__, Chain.__init__.__code__, Chain.on.__code__
+    return any(frame.f_code in makers for frame, _ in traceback.walk_tb(error.__traceback__))
+
+
 @contextmanager
 def declining() -> Iterator[None]:
     """Within this, a refusal is the subject's right. Elsewhere it is a fault."""
     try:
         yield
     except (DataError, MeshError) as error:
+        if _is_from_bad_values(error):
+            raise
         raise _Declined(str(error)) from error
 
 

@@ -106,6 +106,13 @@ def test_even_the_first_case_tells_a_scheme_from_zero(name):
     assert law.run(zero, 1, shrinks=0).status == "failed"
 
 
+def test_a_solve_that_gives_no_numbers_on_some_problems_is_no_refusal():
+    singular = spoiled(lambda s: {"form": s.form * (np.nan if s.problem.cycles else 1)})
+    verdict = laws("scheme")[0].run(singular, shrinks=0)
+    assert verdict.status == "failed"
+    assert "must be finite" in verdict.message
+
+
 def test_a_narrow_scheme_is_tried_on_what_it_takes():
     def narrow(problem, order):
         if order > 1 or problem.mesh.dim < 3 or problem.tangential is not None:

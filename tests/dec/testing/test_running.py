@@ -88,6 +88,7 @@ def test_a_counterexample_on_ones_own_object_refers_to_it(kind, name):
         (raising(dec.Error("no library.")), "unavailable", "no library."),
         (lacks_a_library, "unavailable", "install it."),
         (raising(dec.SolverError("stuck.")), "failed", "SolverError was raised in test_running"),
+        (lambda K: dec.Cochain(K, 0, []), "failed", "DataError was raised"),
         (raising(SystemExit(3)), "failed", "SystemExit was raised"),
         (lambda K: None, "failed", "AttributeError was raised"),
         (lambda: None, "failed", "TypeError was raised"),
