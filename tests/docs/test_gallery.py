@@ -5,6 +5,7 @@ import re
 from importlib import import_module
 from inspect import ismodule
 
+import numpy as np
 import pytest
 from matplotlib.image import imread
 
@@ -68,3 +69,20 @@ def test_a_script_prints_what_it_says_and_draws_its_picture(page, tmp_path, monk
     assert [file.name for file in tmp_path.iterdir()] == [f"{page.stem}.png"]
     colours = imread(f"{page.stem}.png")[..., :3]
     assert (colours.max(axis=2) - colours.min(axis=2) > 0.1).mean() > 0.002  # more than bare axes
+
+
+def test_rayleighs_formula_agrees_with_a_series_that_is_fitted_to_one_cell():
+    """No term has a flux into the post. The sum is ½ at x = ½, and has no flux through y = ½."""
+    f, n = np.pi / 16, np.arange(1, 40, 2)
+    t, weights = np.polynomial.legendre.leggauss(80)
+    end, side = (1 + 1j * t[:, None]) / 2, (t[:, None] + 1j) / 2
+
+    def slopes(z):
+        return n * (z**n - (f / np.pi / z) ** n) / z
+
+    conditions = np.vstack([(end**n + (f / np.pi / end) ** n).real, slopes(side).imag])
+    series = np.linalg.lstsq(conditions, np.repeat([0.5, 0], len(t)))[0]
+    (formula,) = re.findall(r"(?m)^passing = 64 \* (.*)", script(GALLERY / "flow.md"))
+    assert eval(formula, {"f": f}) == pytest.approx(
+        weights @ slopes(end).real @ series / 2, abs=1e-7
+    )
