@@ -75,6 +75,16 @@ def test_a_planted_fault_is_caught(law):
     assert_caught(law, FAULTS)
 
 
+def test_a_method_that_stops_at_the_second_betti_number_is_caught():
+    short = homology_with(betti=lambda b: [rank * (k < 3) for k, rank in enumerate(b)])
+    assert dec.testing.laws("homology")[0].run(short, shrinks=0).status == "failed"
+
+
+def test_a_decomposition_is_never_tried_on_zero():
+    zeros = parts_with(lambda p: {n: 0 * p.exact for n in ("exact", "coexact", "harmonic")})
+    assert dec.testing.laws("decomposition")[0].run(zeros, 1, shrinks=0).status == "failed"
+
+
 @every_plugin_and_law(*FAULTS)
 def test_our_plugins_obey(name, law):
     assert_obeyed(law, name, FEW if law.kind == "cohomology-basis" else 3 * FEW)

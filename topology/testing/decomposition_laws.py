@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from hypothesis import assume
 from hypothesis import strategies as st
 from scipy import linalg
 
@@ -27,10 +28,12 @@ class _Split:
     def __init__(self, method: DecompositionMethod, case: Case) -> None:
         self.complex = K = case.draw("K", st.one_of(complexes(), _SPACES))
         u: Any = case.draw("u", forms(K) if isinstance(K, DeRham) else cochains(K))
+        assume(u.values.any())
         self.degree, self.u, k = u.degree, u.values.astype(float), u.degree
         if isinstance(u, Form):
             kinds = ("scalar", "formula", "tensor")[: 3 if 0 < k < K.dim else 2]
-            weight = case.draw("weight", st.none() | materials(K.dim, kinds))
+            weights = [materials(K.dim, (kind,)) for kind in kinds]
+            weight = case.draw("weight", st.one_of(st.none(), *weights))
             self.weighted = u.space.mass(k, weight).toarray()
         else:
             positive = vectors(K.size(k)).map(lambda values: (abs(values) + 1).tolist())

@@ -84,8 +84,9 @@ def known_complexes(
     """
     kind = draw(choices("kind of complex", kinds, ("simplicial", "matrices")))
     # The pair (k, m) stands for a summand Z/m of H_k, and Z/0 is Z.
-    orders = st.sampled_from((0, 1, 2, 3, 4, 6, 9, 10, 15)[: 6 if kind == "simplicial" else None])
-    listed = st.lists(st.tuples(st.integers(0, 2), orders), max_size=4)
+    finite = (1, 2, 3, 4, 6, 9, 10, 15)[: 5 if kind == "simplicial" else None]
+    orders = st.just(0) | st.sampled_from(finite)
+    listed = st.lists(st.tuples(st.integers(0, 3), orders), max_size=4)
     summands = [(0, 0), *draw(listed)]
     if kind == "matrices":
         summands += draw(listed) + draw(listed)
@@ -115,7 +116,8 @@ def _bouquet(draw: st.DrawFn, summands: list[tuple[int, int]]) -> CochainComplex
             continue
         piece = shapes.PROJECTIVE_PLANE if m == 2 else shapes.moore(m) if m else shapes.sphere(k)
         joint = draw(st.integers(0, count - 1))
-        piece = shapes.suspension(piece) if m and k == 2 else piece
+        for _ in range(k - 1 if m else 0):
+            piece = shapes.suspension(piece)
         facets += [[v + count - 1 if v else joint for v in facet] for facet in piece]
     # A cone over a simplex changes no homology.
     for which, size in draw(
