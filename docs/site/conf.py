@@ -35,6 +35,8 @@ def write_formula(writer: HTML5Translator, node: nodes.Element) -> None:
     is_block = isinstance(node, nodes.math_block)
     # GitHub allows $`…`$, and the converter knows `aligned` by another name.
     latex = node.astext().strip("`").replace("{aligned}", "{align*}")
+    # It makes these bars stretch, and then a closing one with a power sinks below the line.
+    latex = re.sub(r"\\[lr]vert", "|", re.sub(r"\\[lr]Vert", r"\\|", latex))
     try:
         mathml = convert(latex, display="block" if is_block else "inline")
         ElementTree.fromstring(mathml)  # it leaves a < in text as it is, which would break the page

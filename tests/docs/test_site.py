@@ -65,6 +65,8 @@ def test_formulas_are_set(site):
         site / "docs/concepts.html"
     )
     assert "H1=ℤ⊕ℤ/2" in words(site / "docs/own-matrices.html")
+    bars = re.findall(r"<mo([^>]*)>&#x02016;", read(site / "docs/gallery/ranking.html"))
+    assert ['stretchy="false"' in bar for bar in bars] == [True] * 8
 
 
 def test_the_reference_has_every_name_with_its_docstring(site):
