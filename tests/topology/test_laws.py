@@ -81,7 +81,7 @@ def test_a_method_that_stops_at_the_second_betti_number_is_caught():
 
 
 def test_a_decomposition_is_never_tried_on_zero():
-    zeros = parts_with(lambda p: {n: 0 * p.exact for n in ("exact", "coexact", "harmonic")})
+    zeros = parts_with(lambda p: dict.fromkeys(("exact", "coexact", "harmonic"), 0 * p.exact))
     assert dec.testing.laws("decomposition")[0].run(zeros, 1, shrinks=0).status == "failed"
 
 
