@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-import dec
+import dec.testing  # its laws must register before a page gets its copy of the registry
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
