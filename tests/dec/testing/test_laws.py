@@ -1,5 +1,7 @@
 """The laws of complexes, spaces, stars and solvers catch planted faults, and pass our own."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -151,6 +153,7 @@ def test_the_galerkin_star_obeys(law):
     ("kind", "subject", "declined"),
     [
         ("complex", TRIANGLE, {"stokes", "leibniz"}),
+        ("complex", TRIANGLE[:1], {"d-twice-is-zero", "stokes", "leibniz"}),
         ("complex", dec.CochainComplex([np.divide(d, 3) for d in TRIANGLE]), {"leibniz"}),
         (
             "space",
@@ -197,3 +200,45 @@ def test_one_wrong_sign_in_a_large_complex_is_placed():
     d1.data[3 * 1234] *= -1
     (law,) = (law for law in laws("complex") if law.name == "d-twice-is-zero")
     assert law.run([K.d(0), d1]).message.startswith("(d1 @ d0)[1234, ")
+
+
+@every_law("star")
+def test_a_star_that_is_not_a_number_obeys_no_law(law):
+    verdict = law.run(lambda mesh, k, A=1: np.nan * galerkin(mesh, k, A), 1, shrinks=0)
+    assert verdict.status == "failed"
+
+
+@every_law("complex", "space")
+def test_a_subject_of_the_wrong_sort_fails_with_advice(law):
+    for subject in MESH, [], TRIANGLE[0], [[[1j], [1j]], [[1, 1]]]:
+        verdict = law.run(subject)
+        assert verdict.status == "failed"
+        assert f"is no {law.kind}. Give one" in verdict.message
+
+
+STAR_LAWS = {law.name: law for law in laws("star")}
+
+
+@pytest.mark.parametrize("degree", range(4))
+def test_a_star_that_is_wrong_in_one_degree_alone_is_caught_with_any_seed(degree):
+    def star(mesh, k):
+        if k != degree and k % 2:
+            raise dec.DataError("not in this degree.")
+        return galerkin(mesh, k) * (2 if (mesh.dim, k) == (3, degree) else 1)
+
+    for seed in range(5):
+        verdict = STAR_LAWS["exact-on-constants"].run(star, seed=seed, shrinks=0)
+        assert f"\nk = {degree}\n" in verdict.counterexample
+
+
+def test_the_material_of_a_star_is_told_from_its_options_and_tried_on_fluxes():
+    def with_option(mesh, k, order=1, material=1):
+        return dec.DeRham(mesh, order).mass(k, material)
+
+    for star, status in [
+        (lambda mesh, k, lumped=False: galerkin(mesh, k), "declined"),
+        (partial(lambda mesh, k, order: with_option(mesh, k, order), order=1), "declined"),
+        (partial(with_option, order=1), "passed"),
+        (lambda mesh, k, A=1: galerkin(mesh, k, A if k == 1 else 1), "failed"),
+    ]:
+        assert STAR_LAWS["material"].run(star, shrinks=0).status == status

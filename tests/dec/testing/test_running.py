@@ -88,6 +88,7 @@ def test_a_counterexample_on_ones_own_object_refers_to_it(kind, name):
         (raising(dec.Error("no library.")), "unavailable", "no library."),
         (lacks_a_library, "unavailable", "install it."),
         (raising(dec.SolverError("stuck.")), "failed", "SolverError was raised in test_running"),
+        (lambda K: dec.Cochain(K, 0, []), "failed", "DataError was raised"),
         (raising(SystemExit(3)), "failed", "SystemExit was raised"),
         (lambda K: None, "failed", "AttributeError was raised"),
         (lambda: None, "failed", "TypeError was raised"),
@@ -145,6 +146,26 @@ def test_outside_laws_enter_and_broken_ones_are_named(install):
         assert few_components in laws("homology")
 
 
+def test_a_law_that_no_plugin_lists_pastes_even_with_a_name_of_ours():
+    @law("homology")
+    def torsion(method, case):
+        K = case.draw("K", dec.testing.complexes())
+        if method(K).betti[0] > 1:
+            raise AssertionError("it is not connected.")
+
+    assert pasted(torsion.run("reduction", 100), torsion=torsion)["K"].sizes == (2,)
+
+
+def test_a_law_that_returns_its_claim_or_lacks_its_kind_is_told_so():
+    def claims(method, case):
+        return method(dec.SimplicialComplex([[0]])).betti == (2,)
+
+    verdict = law("homology")(claims).run("reduction")
+    assert (verdict.status, verdict.message[:23]) == ("failed", "the law returns a value")
+    with pytest.raises(dec.DataError, match="needs the kind"):
+        law(claims)
+
+
 def test_unknown_names_get_the_nearest():
     for call, nearest in [
         (lambda: laws("schemes"), "scheme"),
@@ -167,6 +188,15 @@ def test_the_table_has_every_verdict_and_code_at_the_margin(install, capsys):
     expected = {"absent": "unavailable", "crashes": "failed", "refuses": "declined"}
     assert results.items() >= (expected | {"reduction": "passed"}).items()
     assert {"subject = 'crashes'", "homology refuses declines: too hard."} <= set(lines)
+
+
+@pytest.mark.parametrize("plugin", [lacks_a_library, raising(dec.DataError("too hard."))])
+def test_a_plugin_on_which_no_law_ran_does_not_pass_by_name(plugin, install, capsys):
+    install("homology", "idle", plugin)
+    install("laws", "topology", lambda: [BETTI])
+    for word, status in ("idle", 1), ("homology:idle", 1), ("homology", 0):
+        assert main(["verify", word, "--examples", "1"]) == status
+        assert ("homology idle is not verified" in capsys.readouterr().out) == bool(status)
 
 
 def test_json_has_the_counts_and_no_failure_gives_status_0(capsys):
