@@ -82,7 +82,7 @@ def test_the_schemes_know_nothing_of_mpi():
 
 @pytest.mark.parametrize("solver", ["petsc", "mumps"])
 def test_without_petsc_the_message_says_how_to_install_it(solver):
-    with pytest.raises(dec.SolverError, match=r"apt-get install.*dec-framework\[petsc\]"):
+    with pytest.raises(dec.SolverError, match=r"apt-get install.*pip install '\.\[petsc\]'"):
         topology.harmonic_forms(dec.DeRham(shapes.ring(1)), 1, solver=solver)
     assert dec.testing.laws("solver")[0].run(solver, 1).status == "unavailable"
 
