@@ -1,5 +1,6 @@
 """PETSc's matrices and vectors, made from the ranks' shares and from whole arrays."""
 
+import ctypes
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -30,6 +31,9 @@ def petsc() -> Any:
     with suppress(ValueError, TypeError):  # only the main thread may restore Python's handlers
         for number in signal.SIGPIPE, signal.SIGTERM, signal.SIGHUP:
             signal.signal(number, signal.getsignal(number))
+    # SuperLU_DIST, which PETSc may load, stops glibc from giving large arrays back to the system.
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).mallopt(-4, 65536)  # M_MMAP_MAX, and its default
     return PETSc
 
 

@@ -149,6 +149,8 @@ def _two_levels(interpolation: Any, coarse: Any, below: Recipe) -> Recipe:
         "pc_mg_levels": 2,
         "mg_levels_ksp_type": "chebyshev",
         "mg_levels_ksp_max_it": 1,
+        # GMRES may fall a quarter short of the top eigenvalue, and the sweeps would then diverge.
+        "mg_levels_esteig_ksp_type": "cg",
         "mg_levels_pc_type": "sor",
         "mg_coarse_ksp_type": "preonly",
     }

@@ -39,8 +39,10 @@ class Petsc:
         ksp = petsc().KSP().create(ranks.world())
         ksp.setOperators(self._K)
         ksp.setTolerances(max_it=self._max_steps)
-        pc = ksp.getPC()
-        with defaults({"ksp_type": "cg", **self._recipe.options}):
+        pc, options = ksp.getPC(), self._recipe.options
+        if petsc().Options().getString("pc_type", "mg") != "mg":  # GAMG would read our levels' too
+            options = {name: value for name, value in options.items() if not name.startswith("mg_")}
+        with defaults({"ksp_type": "cg", **options}):
             ksp.setFromOptions()
             if ksp.getType() == "cg" and not petsc().Options().hasName("ksp_norm_type"):
                 ksp.setNormType(petsc().KSP.NormType.NATURAL)
@@ -50,6 +52,8 @@ class Petsc:
                 pc.setType("python")
                 pc.setPythonContext(factored)
             ksp.setUp()
+        if ksp.getNormType() == petsc().KSP.NormType.NONE and ksp.getType() != "preonly":
+            raise DataError("-ksp_norm_type none leaves no residual to stop on. Leave it out.")
         return ksp
 
     def __call__(self, b: Array, scale: float = 0.0) -> Result:

@@ -113,6 +113,7 @@ def faults():
         "data": lambda: bool(topology.hodge_decomposition(u * (1 + ranks.rank()), solver="petsc")),
         "option": lambda: recovered(0, "-pc_type magic"),
         "tolerance": lambda: recovered(0, "-ksp_rtol 2"),
+        "norm": lambda: recovered(0, "-ksp_norm_type none"),
         "ksp_max_it": lambda: recovered(1, "-ksp_max_it 2"),
         "max_steps": lambda: recovered(1, max_steps=2),
     }
@@ -143,6 +144,7 @@ def main(folder):
         "mumps": viewed(folder, 1, solver="mumps"),
         "gmres": viewed(folder, 1, "-ksp_type gmres -pc_type jacobi", size=3),
         "gamg": viewed(folder, 0, "-pc_type gamg", order=2, size=3),
+        "gamg, K_1": viewed(folder, 1, "-ksp_type gmres -pc_type gamg", order=2, size=3),
         "preonly": viewed(folder, 0, "-ksp_type preonly -pc_type lu"),
         "none": viewed(folder, 0, "-pc_type none", weight=1e-20),
         "rough": viewed(folder, 1, "-ksp_rtol 1e-3"),

@@ -48,6 +48,7 @@ def check_methods_and_options(views):
         "mumps": ["type: cholesky", "MUMPS"],
         "gmres": ["type: gmres", "type: jacobi"],
         "gamg": ["type: gamg"],
+        "gamg, K_1": ["type: gamg"],
         "preonly": ["type: preonly", "type: lu", "MUMPS"],
         "none": ["type: none"],
     }
@@ -68,6 +69,7 @@ def check_faults(faults, count):
         "callable": "KeyError: 'far end'",
         "option": "SolverError: PETSc failed to solve",
         "tolerance": "DataError: -ksp_rtol must lie between 0 and 1",
+        "norm": "DataError: -ksp_norm_type none leaves no residual",
         "ksp_max_it": "SolverError: PETSc did not converge: after 2 steps",
         "max_steps": "SolverError: the solver 'petsc' did not converge: after 2 steps",
     }
