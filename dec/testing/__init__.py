@@ -4,8 +4,7 @@ try:
     import hypothesis as _is_installed  # noqa: F401
 except ImportError as error:
     raise ImportError(
-        "dec.testing and dec verify need hypothesis. Install it with: "
-        'pip install "dec-framework[test]"',
+        "dec.testing and dec verify need hypothesis. In a clone, run: pip install '.[test]'",
         name="hypothesis",
     ) from error
 

@@ -228,5 +228,5 @@ def test_hypothesis_waits_until_it_is_needed_and_its_absence_is_explained():
         import topology.testing
     """
     errors = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
-    advice = [line for line in errors.splitlines() if line.endswith('"dec-framework[test]"')]
+    advice = [line for line in errors.splitlines() if line.endswith("pip install '.[test]'")]
     assert [line.split(":")[0] for line in advice] == ["dec", "ImportError"]
