@@ -1,6 +1,7 @@
 """PETSc's matrices and vectors, made from the ranks' shares and from whole arrays."""
 
 import ctypes
+import gc
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -54,6 +55,24 @@ def calling_petsc(purpose: str) -> Iterator[None]:
             ) from None
 
 
+@cache
+def _anchor() -> Any:
+    """An object that is never freed.
+
+    PETSc drops its communicator with the last object. If one rank did so before another, it would
+    wait for ever to make a new one.
+    """
+    return petsc().Vec().create(ranks.world())
+
+
+def _free_together() -> None:
+    """Free the objects that all ranks have let go. On several ranks, PETSc waits for this call."""
+    _anchor()
+    if ranks.count() > 1:
+        gc.collect()  # left to itself, it runs at another moment on each rank
+    petsc().garbage_cleanup(ranks.world())
+
+
 class Owners:
     """Unknowns with an owner each. PETSc numbers them rank by rank, and otherwise in order."""
 
@@ -78,8 +97,7 @@ class Owners:
     @classmethod
     def of(cls, share: Sparse) -> "Owners":
         """The owners that leave most of each rank's share of a matrix with that rank."""
-        # What Python has let go is freed only by all ranks at once.
-        petsc().garbage_cleanup(ranks.world())
+        _free_together()
         return cls.by_use(np.diff(share.indptr) > 0)
 
     def vector(self, values: Array) -> Any:

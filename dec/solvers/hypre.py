@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from dec import ranks
 from dec.arrays import Sparse, mask_of
@@ -13,6 +13,7 @@ from dec.solvers.distributed import Owners, petsc
 from dec.solvers.protocol import System
 
 _SHIFT, _PASSES = 1e-13, 4
+_LANCZOS_STEPS = 10
 
 
 class Recipe(NamedTuple):
@@ -140,6 +141,7 @@ def _two_levels(interpolation: Any, coarse: Any, below: Recipe) -> Recipe:
             pc.setMGInterpolation(1, interpolation)
             if len(set(interpolation.size)) == 1:  # PETSc transposes only where the sizes differ
                 pc.setMGRestriction(1, interpolation.transpose(petsc().Mat()))
+            _bound_spectrum(pc.getMGSmoother(1), pc.getOperators()[0])
             pc.getMGCoarseSolve().setOperators(coarse)
             pc.getMGCoarseSolve().setFromOptions()
             below.equip(pc.getMGCoarseSolve().getPC())
@@ -149,12 +151,48 @@ def _two_levels(interpolation: Any, coarse: Any, below: Recipe) -> Recipe:
         "pc_mg_levels": 2,
         "mg_levels_ksp_type": "chebyshev",
         "mg_levels_ksp_max_it": 1,
-        # GMRES may fall a quarter short of the top eigenvalue, and the sweeps would then diverge.
-        "mg_levels_esteig_ksp_type": "cg",
         "mg_levels_pc_type": "sor",
         "mg_coarse_ksp_type": "preonly",
     }
     return Recipe(options | {f"mg_coarse_{k}": v for k, v in below.options.items()}, equip)
+
+
+def _bound_spectrum(smoother: Any, K: Any) -> None:
+    """Tell Chebyshev's method the range of eigenvalues that it is to damp.
+
+    PETSc's own estimates do not serve. By GMRES it may fall a quarter short, and the sweeps then
+    diverge. CG breaks down on a singular K, and PETSc 3.18 may then loop for ever.
+    """
+    smoother.setOperators(K)
+    smoother.setFromOptions()
+    prefix = smoother.getOptionsPrefix()
+    wants_estimate = petsc().Options(prefix).hasName("ksp_chebyshev_esteig")
+    if smoother.getType() == "chebyshev" and not wants_estimate:
+        top = top_eigenvalue(K, smoother.getPC())
+        bounds = {"ksp_chebyshev_eigenvalues": f"{0.1 * top},{1.1 * top}"}
+        with defaults(bounds, prefix):
+            smoother.setFromOptions()
+
+
+def top_eigenvalue(K: Any, pc: Any) -> float:
+    """The greatest eigenvalue of the preconditioned K, from below, by Lanczos's method."""
+    v, z = K.getDiagonal(), K.createVecRight()
+    v.setArray(
+        np.sqrt(abs(v.array_r)) * np.random.default_rng(ranks.rank()).normal(size=v.local_size)
+    )
+    previous, α, β = 0 * v, list[float](), list[float]()
+    for _ in range(_LANCZOS_STEPS):
+        pc.apply(v, z)
+        norm = float(np.sqrt(abs(v.dot(z))))
+        if not norm > 1e-8 * max(α, default=0):  # the Krylov space is exhausted
+            break
+        v.scale(1 / norm)
+        z.scale(1 / norm)
+        w = K * z
+        α.append(w.dot(z))
+        β.append(norm)
+        previous, v = v, w - α[-1] * v - norm * previous
+    return float(linalg.eigvalsh_tridiagonal(α, β[1:])[-1]) if α else 1.0
 
 
 class Factored:

@@ -17,7 +17,7 @@ import topology
 from dec import ranks, shares
 from dec.forms.layout import Layout
 from dec.io.files import staged
-from dec.solvers import distributed
+from dec.solvers import distributed, hypre
 from tests import shapes
 from tests.dec.mesh.geometries import by_lengths
 from tests.ranks import cases
@@ -127,10 +127,31 @@ def partitions():
     return [mesh.centres()[M.diagonal() > 0, 1] for M in masses]
 
 
+def path_with_jacobi(vertices, unit=1):
+    """The Laplacian of a path, which is singular, and its preconditioner."""
+    d = sparse.csr_array(np.diff(np.eye(vertices), axis=0))[ranks.rank() :: ranks.count()]
+    share = sparse.csr_array(unit * d.T @ d)
+    K = distributed.Owners.of(share).sum(share, 0)
+    pc = distributed.petsc().PC().create(ranks.world())
+    pc.setType("jacobi")
+    pc.setOperators(K)
+    return K, pc
+
+
+def tops():
+    """The top eigenvalues of paths, while one rank alone holds on to an earlier matrix."""
+    held = [path_with_jacobi(3)[0]]
+    if ranks.rank():
+        held.clear()
+    paths = (path_with_jacobi(n, unit) for n in (2, 3, 9) for unit in (1e-12, 1, 1e12))
+    return [hypre.top_eigenvalue(*path) for path in paths]
+
+
 def main(folder):
     warnings.simplefilter("error", dec.MeshWarning)
     warnings.simplefilter("error", RuntimeWarning)
-    found = {"answers": {}, "parts": {}, "faults": faults(), "partitions": partitions()}
+    found = {"tops": tops()}  # first, while PETSc has no other objects
+    found |= {"answers": {}, "parts": {}, "faults": faults(), "partitions": partitions()}
     for name, case in cases.CASES.items():
         with watching(found["parts"].setdefault(name, [])):
             found["answers"][name] = case("petsc")
@@ -152,7 +173,7 @@ def main(folder):
 
     if ranks.count() == 1:  # the laws hand a solver whole matrices
         found["laws"] = {
-            (name, law.name): law.run(name, 4).status
+            (name, law.name): law.run(name, 20)
             for name in ("petsc", "mumps")
             for law in dec.testing.laws("solver")
         }

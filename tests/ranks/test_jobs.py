@@ -54,6 +54,7 @@ def check_methods_and_options(views):
     }
     for name, expected in words.items():
         assert [word for word in expected if word not in views[name][2]] == [], name
+    assert "estimated" not in views["K_1, order 2"][2]  # by PETSc, which may never end
     steps, errors = ({name: view[i] for name, view in views.items()} for i in (0, 1))
     assert 1e-6 < errors.pop("rough") < 1e-2
     assert max(errors.values()) < 1e-8, errors
@@ -100,11 +101,13 @@ def test_ranks_share_the_matrices_and_find_the_serial_answers(count, tmp_path):
         check_answers(found["factored"])
         check_that_no_matrix_is_whole(found["parts"], count)
         check_partitions(found["partitions"], count)
+        assert found["tops"] == pytest.approx(9 * [2])  # as for every bipartite graph
         check_faults(found["faults"], count)
         assert found["faults"] == findings[0]["faults"]
     check_methods_and_options(findings[0]["views"])
     if count == 1:
-        assert set(findings[0]["laws"].values()) == {"passed"}, findings[0]["laws"]
+        for name, verdict in findings[0]["laws"].items():
+            assert verdict.status == "passed", (name, verdict.message, verdict.counterexample)
 
 
 def test_the_command_prints_and_writes_once(tmp_path):
