@@ -175,12 +175,15 @@ def _bound_spectrum(smoother: Any, K: Any) -> None:
 
 
 def top_eigenvalue(K: Any, pc: Any) -> float:
-    """The greatest eigenvalue of the preconditioned K, from below, by Lanczos's method."""
-    v, z = K.getDiagonal(), K.createVecRight()
-    v.setArray(
-        np.sqrt(abs(v.array_r)) * np.random.default_rng(ranks.rank()).normal(size=v.local_size)
-    )
-    previous, α, β = 0 * v, list[float](), list[float]()
+    """The greatest eigenvalue of the preconditioned K, from below, by Lanczos's method.
+
+    It works in place, since temporary vectors would add a tenth to a solve's peak memory.
+    """
+    v, z, previous = K.getDiagonal(), *K.createVecs()
+    noise = np.random.default_rng(ranks.rank()).normal(size=v.local_size)
+    v.setArray(np.sqrt(abs(v.array_r)) * noise)
+    previous.set(0)
+    α, β = list[float](), list[float]()
     for _ in range(_LANCZOS_STEPS):
         pc.apply(v, z)
         norm = float(np.sqrt(abs(v.dot(z))))
@@ -188,10 +191,14 @@ def top_eigenvalue(K: Any, pc: Any) -> float:
             break
         v.scale(1 / norm)
         z.scale(1 / norm)
-        w = K * z
-        α.append(w.dot(z))
+        previous.scale(-norm)
+        K.multAdd(z, previous, previous)
+        α.append(previous.dot(z))
         β.append(norm)
-        previous, v = v, w - α[-1] * v - norm * previous
+        previous.axpy(-α[-1], v)
+        previous, v = v, previous
+    for vector in v, z, previous:
+        vector.destroy()
     return float(linalg.eigvalsh_tridiagonal(α, β[1:])[-1]) if α else 1.0
 
 

@@ -12,6 +12,7 @@ from tests.benchmarks.peers import curl_div, homology, preparation
 from tests.benchmarks.peers import record as records
 from tests.benchmarks.peers.job import compare, worst
 from tests.benchmarks.peers.jobs import JOBS
+from tests.benchmarks.peers.running import ROOT
 from tests.benchmarks.peers.tables import report
 
 SIDES = [(name, side) for name, job in JOBS.items() for side in job.ours]
@@ -95,3 +96,10 @@ def test_each_limit_can_be_missed(tmp_path, section, entry, change):
     record[section][entry] = change
     records.write(record, tmp_path / "figures.json")
     assert not report(records.read(tmp_path / "figures.json"), JOBS)[1]
+
+
+def test_the_manual_shows_the_stored_figures():
+    text, _ = report(records.read(ROOT / "docs/performance.json"), JOBS)
+    page = (ROOT / "docs/performance.md").read_text("utf-8")
+    _, speeds, profiles, growths, *_ = text.split("\n\n")
+    assert [table for table in (speeds, profiles, growths) if table not in page] == []
