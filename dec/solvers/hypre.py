@@ -179,7 +179,7 @@ def top_eigenvalue(K: Any, pc: Any) -> float:
 
     It works in place, since temporary vectors would add a tenth to a solve's peak memory.
     """
-    v, z, previous = K.getDiagonal(), *K.createVecs()
+    v, (z, previous) = K.getDiagonal(), K.createVecs()
     noise = np.random.default_rng(ranks.rank()).normal(size=v.local_size)
     v.setArray(np.sqrt(abs(v.array_r)) * noise)
     previous.set(0)
