@@ -8,14 +8,59 @@ from itertools import combinations
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
+
+from dec.errors import DataError, counted
 
 Array: TypeAlias = NDArray[Any]
 Sparse: TypeAlias = sparse.csr_array
 
 BLOCK = 2**18
 """So many numbers stay in cache."""
+
+
+def unmasked(given: Any, what: str = "the array") -> Any:
+    """What a user gave, unless it has masked entries: NumPy would use what lies under the mask."""
+    parts = given if isinstance(given, list | tuple) and len(given) < 100 else [given]
+    hidden = sum(
+        int(np.sum(p.mask)) for p in parts if isinstance(p, np.ndarray) and hasattr(p, "mask")
+    )
+    if hidden:
+        raise DataError(
+            f"{what} has {counted(hidden, 'masked value')}. Say what stands in their place with "
+            "array.filled(value), or leave them out."
+        )
+    return given
+
+
+def as_array(given: ArrayLike, what: str = "the array") -> Array:
+    """An array. Rows of unequal length give one of no dimension, for the caller to refuse."""
+    try:
+        return np.asarray(unmasked(given, what))
+    except ValueError:
+        return np.array(None)
+
+
+def as_real(given: Any, what: str) -> Array:
+    """A new array of floats. A mask or an imaginary part is refused, where NumPy would drop it."""
+    values = np.asarray(unmasked(given, what))
+    if values.dtype.kind == "c" and values.imag.any():
+        raise DataError(
+            f"{what} must be real, and not complex. For points x + iy of the plane, give "
+            "np.column_stack([z.real, z.imag])."
+        )
+    return np.array(values.real, float, order="C")
+
+
+def is_mask(given: Array, size: int) -> bool:
+    """Whether an array has a truth value for each of `size` items.
+
+    Zeros and ones count as those, unless they could be a list of distinct numbers.
+    """
+    if given.shape != (size,) or given.dtype.kind not in "iu":
+        return given.shape == (size,) and given.dtype == bool
+    return size > 1 and 0 <= given.min() <= given.max() <= 1 and (size > 2 or given[0] == given[1])
 
 
 def frozen(array: Array) -> Array:

@@ -1,8 +1,10 @@
 """Compilation by numba, for the few loops that are sequential by nature."""
 
+import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
-from typing import Generic, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -18,15 +20,25 @@ class compiled(Generic[Arguments, Result]):
         self.interpreted = function
 
     @cached_property
-    def _machine_code(self) -> Callable[Arguments, Result]:
+    def _machine_code(self) -> Any:
         import numba
 
-        function: Callable[Arguments, Result]
         try:
-            function = numba.njit(self.interpreted, cache=True, nogil=True)
+            return numba.njit(self.interpreted, cache=True, nogil=True)
         except RuntimeError:  # numba found no folder that it may write to
-            function = numba.njit(self.interpreted, nogil=True)
-        return function
+            return numba.njit(self.interpreted, nogil=True)
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        return self._machine_code(*args, **kwargs)
+        try:
+            return cast(Result, self._machine_code(*args, **kwargs))
+        except Exception as error:
+            frames = traceback.walk_tb(error.__traceback__)
+            if all(frame.f_globals.get("__name__") != "numba.core.caching" for frame, _ in frames):
+                raise
+        import numba
+
+        # The cache is damaged, or its disk is full. Emptying it serves the next process.
+        with suppress(Exception):
+            numba.njit(self.interpreted, cache=True).recompile()
+        self._machine_code = numba.njit(self.interpreted, nogil=True)
+        return cast(Result, self._machine_code(*args, **kwargs))

@@ -1,6 +1,6 @@
 """The refusal of work that cannot fit in memory."""
 
-import os
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,13 +18,26 @@ def require_memory(size: float, what: str, remedy: str) -> None:
 
 def memory_limit() -> int:
     """The least of the machine's memory and the limits on the container and on the process."""
-    limits = [2**40]  # for a system that tells none of them
-    with suppress(AttributeError, ValueError, OSError):
-        limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    with suppress(ValueError, OSError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    import psutil
+
+    limits = [psutil.virtual_memory().total, *_group_limits(Path("/"))]
     with suppress(ImportError):
         import resource
 
         limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    return min((limit for limit in limits if limit > 0), default=2**40)
+    return min(limit for limit in limits if limit > 0)
+
+
+def _group_limits(root: Path) -> Iterator[int]:
+    """The limits of Linux on this process's control group, and on each group above that."""
+    lines = ["0::/"]
+    with suppress(OSError, ValueError):
+        lines += (root / "proc/self/cgroup").read_text().splitlines()
+    for line in lines:
+        controllers, _, path = line.partition(":")[2].partition(":")
+        if not controllers or "memory" in controllers.split(","):
+            name = "memory.limit_in_bytes" if controllers else "memory.max"
+            group = Path(path.lstrip("/"))
+            for folder in group, *group.parents:
+                with suppress(OSError, ValueError):  # "max" stands for no limit
+                    yield int((root / "sys/fs/cgroup" / controllers / folder / name).read_text())

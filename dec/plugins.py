@@ -8,9 +8,11 @@ import inspect
 from collections.abc import Callable, Iterable
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, TypeVar
 
-from dec.errors import DataError, unknown, warn
+from dec.errors import DataError, Error, unknown, warn
 
 __all__ = ["KINDS", "get", "names", "origin", "register"]
 
@@ -82,6 +84,16 @@ def origin(kind: str, name: str) -> tuple[str, str]:
     return module, _distributions.get(module.split(".")[0], "")
 
 
+def require_own(package: str) -> None:
+    """Refuse to go on where a user's module has the name of one of the library's packages."""
+    spec = find_spec(package)
+    if spec and not Path(spec.origin or "").with_name("py.typed").exists():
+        raise Error(
+            f"{spec.origin or 'a folder of yours'} hides the library's package {package!r}, for "
+            "Python finds it first. Give it another name."
+        )
+
+
 def _of_kind(kind: str) -> dict[str, Any]:
     if kind not in _registry:
         raise DataError(unknown("kind of plugin", kind, KINDS))
@@ -105,8 +117,12 @@ def _import_entry_points() -> None:
         if entry.dist:
             _distributions[entry.module.split(".")[0]] = f"{entry.dist.name} {entry.dist.version}"
         try:
+            if not own_first(entry)[0]:
+                require_own(entry.module.partition(".")[0])
             entry.load()
         except (Exception, SystemExit) as error:
+            if type(error) is Error and not own_first(entry)[0]:
+                raise
             warn(
                 f"the plugin {entry.name!r} ({entry.value}) failed to import and is left out: "
                 f"{type(error).__name__}: {error}. Repair or uninstall it."

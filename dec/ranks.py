@@ -41,6 +41,9 @@ _SILENCE = 32767
 _faults: list[Exception] = []
 """What has left the ranks out of step. They can then never meet again."""
 
+_held: list[Callable[[], object]] = []
+"""The warnings that a rank above 0 leaves to rank 0, if the two turn out to share their work."""
+
 _may_start = True
 """Whether another rank may yet start MPI, and so wait for this one."""
 
@@ -58,13 +61,21 @@ def _launched() -> tuple[int, int] | None:
 
 
 def rank() -> int:
-    """The number of this rank. Rank 0 alone prints and writes."""
+    """The number of this rank."""
     return (_launched() or (0, 1))[0]
 
 
 def count() -> int:
     """The number of ranks, as the launcher tells it."""
     return (_launched() or (0, 1))[1]
+
+
+def is_spokesman() -> bool:
+    """Whether this process prints and writes. Once the ranks have met, only the first does.
+
+    Until then it may be one of a batch of independent tasks, which no other would speak for.
+    """
+    return not rank() or not (world.cache_info().currsize or _running_mpi())
 
 
 def library(name: str) -> Any:
@@ -175,11 +186,24 @@ def _wait(is_over: Callable[[], bool], seconds: float) -> bool:
 
 @contextmanager
 def command() -> Iterator[None]:
-    """A block that is the whole program, and the same on all ranks. Only the first one prints."""
+    """A block that is the whole program. Ranks above 0 hold back their output until its end."""
     global _may_start
     _may_start = False
-    with redirect_stdout(io.StringIO()) if rank() else nullcontext():
-        yield
+    held = io.StringIO()
+    try:
+        with redirect_stdout(held) if rank() else nullcontext():
+            yield
+    finally:
+        if rank() and is_spokesman():
+            print(held.getvalue(), end="", flush=True)
+
+
+def say_once(say: Callable[[], object]) -> None:
+    """Warn now on rank 0. Another rank does so as it ends, and only if it has worked alone."""
+    if rank():
+        _held.append(say)
+    else:
+        say()
 
 
 def fail(say: Callable[[], object], status: int) -> int:
@@ -226,6 +250,8 @@ def _leave() -> None:
 
     That starts MPI if nothing else has, for a rank that starts it waits for all the others.
     """
+    while _held and is_spokesman():
+        _held.pop(0)()
     if count() == 1 or not (_running_mpi() or (_may_start and "mpi4py.MPI" not in sys.modules)):
         return
     if _faults:  # the program has caught the error, but the others may not have seen it
@@ -243,7 +269,9 @@ def _watch() -> None:
     report, show = sys.excepthook, warnings.showwarning
 
     def show_others(message: Warning | str, category: type[Warning], *more: Any) -> None:
-        if not issubclass(category, MeshWarning):
+        if issubclass(category, MeshWarning):
+            say_once(partial(show, message, category, *more))
+        else:
             show(message, category, *more)
 
     def leave_first() -> None:
@@ -253,7 +281,8 @@ def _watch() -> None:
 
     # A process that a rank starts inherits the launcher's variables, but is no rank.
     os.environ["DEC_SERIAL"] = "1"
-    os.register_at_fork(after_in_child=_launched.cache_clear)
+    if hasattr(os, "register_at_fork"):  # Windows does not fork
+        os.register_at_fork(after_in_child=_launched.cache_clear)
     sys.excepthook = lambda *error: fail(partial(report, *error), 1)
     threading.Thread(target=leave_first).start()
     if rank():

@@ -1,6 +1,9 @@
 """The papers' methods: finite element potentials, and schemes for the curl–div problem."""
 
 from dec import plugins as _plugins
+
+_plugins.require_own("topology")
+
 from schemes import alonso_valli, hodge_dirac, rapetti_dubois_bossavit
 from schemes import command as _registers_a_command  # noqa: F401
 from schemes.certificates import Certificate, certify

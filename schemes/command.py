@@ -11,7 +11,7 @@ from typing import Any
 import dec
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import counted
-from dec.io.files import is_writer, staged
+from dec.io.staging import is_writer, staged
 from dec.solvers.krylov import watched
 from schemes.certificates import certify
 from schemes.problem_file import located, read_problem
@@ -62,12 +62,14 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
 
     if not is_writer():
         return Outcome({}, [])
+    from dec.plot.figures import plain_text
+
     progress("writing the field and its picture")
     report, on_cells = solution.report | {"warnings": doubts}, {}
     if certificate:
         report["certificate"], on_cells["indicator"] = certificate.report, certificate.indicators
     field, picture, figures = _OUTPUT
-    with staged(options.out) as scratch:
+    with staged(options.out) as scratch, plain_text():
         solution.write(scratch / field, on_cells)
         solution.figure(options.problem.stem).savefig(scratch / picture)
         text = json.dumps(report, indent=2, ensure_ascii=False)
@@ -100,6 +102,8 @@ def _summary(report: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield key, f"and {len(entries) - _MOST_SHOWN} more, in the report"
         if key in report and not entries:
             yield key, "none are free on this domain"
+    for name, hole in list(report.get("holes", {}).items())[:_MOST_SHOWN]:
+        yield f"hole {name}", ", ".join(f"{key} {value:.6g}" for key, value in hole.items())
     if defects := report.get("defects"):
         shares = ", ".join(f"{defects[name]:.2%} of {name}" for name in sorted(defects))
         yield "projected away", shares

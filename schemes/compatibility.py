@@ -11,6 +11,7 @@ import numpy as np
 
 from dec import DataError
 from dec.errors import warn
+from dec.forms import resolution
 from dec.forms.fields import Field
 from dec.forms.interpolation import merged
 from schemes.balances import balanced
@@ -38,6 +39,18 @@ def compatible(problem: CurlDiv, half: Half) -> Data:
             "projected away. If the data is right, refine the mesh where it is curved."
         )
     return data
+
+
+def warn_if_unresolved(problem: CurlDiv, order: int) -> None:
+    """Warn of each source, trace or material that varies too fast for the quadrature."""
+    resolution.warn_if_unresolved(problem.material_field, "the material", order)
+    for half in problem.equations:
+        if any(piece.degree is None for piece in (*half.source.pieces, *half.trace.pieces)):
+            noise = _noise_levels(problem)[half.name]
+            resolution.warn_if_unresolved(
+                half.source, half.name, order, noise / half.mesh.thickness
+            )
+            resolution.warn_if_unresolved(half.trace, half.trace_name, order, noise)
 
 
 def _with_bubbles(half: Half, lowest: Data, noise: float, max_defect: float | None) -> Data:

@@ -15,6 +15,7 @@ from dec.errors import counted
 from dec.forms import formulas
 from dec.forms.basis import Basis
 from dec.forms.polylines import along
+from topology.holes import hole_loop
 
 Periods: TypeAlias = Iterable[Any] | Mapping[str, float] | None
 """Plain values, or pairs of a cycle and a value. A cycle is a Chain, a patch name or a polyline."""
@@ -32,8 +33,10 @@ class Condition(NamedTuple):
     given: Any = None
 
 
-def parse(given: Periods, name: str, mesh: Mesh, k: int, pair: Pair) -> list[Condition]:
-    """The conditions on k-cycles relative to a pair's subcomplex."""
+def parse(
+    given: Periods, name: str, mesh: Mesh, k: int, pair: Pair, named: Mapping[str, Chain] = {}
+) -> list[Condition]:
+    """The conditions on k-cycles relative to a pair's subcomplex. Some cycles may be `named`."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise DataError(
             f"{name} must be a list of values or of (cycle, value) pairs, not {given!r}."
@@ -44,7 +47,9 @@ def parse(given: Periods, name: str, mesh: Mesh, k: int, pair: Pair) -> list[Con
         label, cycle, value, where = f"{name}[{i}]", None, item, None
         try:
             if isinstance(item, tuple | list) and len(item) == 2:
-                (cycle, where), value = _cycle(item[0], mesh, k, pair), item[1]
+                where, value = item
+                is_named = isinstance(where, str) and where in named
+                cycle, where = (named[where], where) if is_named else _cycle(where, mesh, k, pair)
             if isinstance(value, str):
                 value = formulas.parse(value, 0).evaluate(np.zeros(0))
         except DataError as error:
@@ -62,10 +67,11 @@ def parse(given: Periods, name: str, mesh: Mesh, k: int, pair: Pair) -> list[Con
 def _cycle(given: Any, mesh: Mesh, k: int, pair: Pair) -> tuple[Chain, Any]:
     if isinstance(given, Chain):
         chain, remedy = given, "Close it."
+    elif isinstance(given, str) and (k, mesh.dim) == (1, 3):
+        return hole_loop(mesh, given), given
     elif isinstance(given, str) and k != mesh.dim - 1:
         raise DataError(
-            f"a patch is a chain of degree {mesh.dim - 1}, and this needs degree {k}. In 3D, give "
-            "a polyline for a circulation or a voltage, and a patch for a flux."
+            f"a patch is a chain of degree {mesh.dim - 1}, and this needs degree {k}. Give a Chain."
         )
     elif isinstance(given, str):
         chain, remedy = (

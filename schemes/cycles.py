@@ -25,6 +25,7 @@ class Cycles:
 
     def __init__(self, curl: Equation, div: Equation) -> None:
         is_closed_in = len(curl.facets) and not len(div.facets)
+        self.curl, self.div = curl, div
         self.first, self.second = (div, curl) if is_closed_in else (curl, div)
 
     def __len__(self) -> int:

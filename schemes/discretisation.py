@@ -8,13 +8,18 @@ from dec.arrays import Array
 from dec.errors import require_choice
 from dec.forms.materials import inverse
 from schemes import loads
-from schemes.compatibility import compatible
+from schemes.compatibility import compatible, warn_if_unresolved
 from schemes.equations import Half
 from schemes.periods import Holes
 from schemes.potentials import lift
 from schemes.problem import CurlDiv
 from schemes.solution import Solution
 from topology.hodge.projection import Projection, Settings, projection
+
+_REMEDIES = {
+    "curl": 'For a very great material, use the scheme "rapetti-dubois-bossavit".',
+    "div": 'The scheme "hodge-dirac" has u as its unknown, and keeps its circulations exact.',
+}
 
 
 class Discretisation:
@@ -35,6 +40,7 @@ class Discretisation:
     ) -> None:
         require_choice("choice of conforming", conforming, ("curl", "div"))
         settings.plugin()  # a refusal comes before the work
+        warn_if_unresolved(problem, order)
         strong, weak = problem.equations[:: 1 if conforming == "curl" else -1]
         self.problem, self.settings = problem, settings
         self.strong, self.weak = Half(strong, order, family), Half(weak, order, "trimmed")
@@ -42,14 +48,16 @@ class Discretisation:
         halves = sorted((self.strong, self.weak), key=lambda half: half.equation.name)
         self.data = {half.equation.name: compatible(problem, half) for half in halves}
         self.source, self.trace, _ = self.data[conforming]
-        self.holes = Holes(self.strong, self.weak, self.data, problem.cycles)
+        self.holes = Holes(self.strong, self.weak, self.data, problem)
 
     @cached_property
     def project(self) -> Projection:
         """The projection in the energy's inner product."""
         material = self.problem.material_field
         weight = material if self.space.conforming == "curl" else inverse(material)
-        return projection(self.space, self.degree, weight, self.settings)
+        project = projection(self.space, self.degree, weight, self.settings)
+        project.remedy = _REMEDIES[self.space.conforming]
+        return project
 
     def gauge(self, fixed: Array) -> None:
         """Seek the correction among the potentials that vanish on some basis forms."""

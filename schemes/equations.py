@@ -11,7 +11,7 @@ from dec.algebra.pairs import Pair
 from dec.arrays import Array, Sparse
 from dec.forms.fields import Field
 from dec.forms.interpolation import Part, interpolant
-from schemes.conditions import Periods, on_basis, parse
+from schemes.conditions import Condition, on_basis
 from topology import Homology, homology
 
 
@@ -22,7 +22,7 @@ class Equation:
     `trace` is a vector field on Γ that has the right trace.
     """
 
-    def __init__(self, name: str, source: Field, trace: Field, periods: Periods) -> None:
+    def __init__(self, name: str, source: Field, trace: Field) -> None:
         self.name, self.source, self.trace = name, source, trace
         self.mesh: Mesh = source.mesh
         self.facets = trace.members
@@ -30,8 +30,7 @@ class Equation:
             "curl": (1, "tangential", "circulations"),
             "div": (self.mesh.dim - 1, "normal", "fluxes"),
         }[name]
-        given = [] if periods is None else periods
-        self.conditions = parse(given, self.period_name, self.mesh, self.degree, self.pair)
+        self.conditions: list[Condition] = []
 
     @property
     def is_homogeneous(self) -> bool:

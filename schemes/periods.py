@@ -6,31 +6,36 @@ field η = weight·ω meets the other half weakly. Its period on the cycle dual 
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from dec import Chain, DataError
 from dec.algebra.chains import stack
-from dec.arrays import Array
+from dec.arrays import Array, Sparse
 from dec.errors import warn
 from dec.forms.wedges import wedge_load
 from dec.mesh.walls import walls
 from schemes import conditions
-from schemes.cycles import Cycles
 from schemes.equations import Data, Equation, Half
+from schemes.named_holes import warn_of_plain_values
 from schemes.potentials import lift
+from schemes.problem import CurlDiv
 from topology.hodge.projection import Projection
 
 _KEPT = 8
 """So many harmonic forms are kept. With no more holes than that, they spare the last solve."""
 
+_REFINEMENTS = 2
+
 
 class Holes:
     """The conditions of a problem, checked against its topology."""
 
-    def __init__(self, strong: Half, weak: Half, data: dict[str, Data], bases: Cycles) -> None:
-        self._halves, self._data, self._bases = (strong, weak), data, bases
+    def __init__(self, strong: Half, weak: Half, data: dict[str, Data], problem: CurlDiv) -> None:
+        self._halves, self._data, self._named = (strong, weak), data, problem.holes
+        self._bases = bases = problem.cycles
         self._strong, self._weak = strong.equation, weak.equation
         self._cycles, cocycles = bases.cycles(self._strong), bases.cocycles(self._strong)
         self._Z = stack(cocycles, strong.space.basis(strong.degree).size)
@@ -79,12 +84,29 @@ class Holes:
 
     def _warn_of_plain_values(self) -> None:
         for half in self._strong, self._weak:
-            if half.conditions and half.conditions[0].cycle is None and self._place_matters(half):
+            is_plain = bool(half.conditions) and half.conditions[0].cycle is None
+            names = [c.given for c in half.conditions if isinstance(c.given, str)]
+            if is_plain and self._place_matters(half):
                 warn(
                     f"with this {half.data_name}, plain {half.period_name} depend "
                     "on just where their cycles lie, which the report describes. To choose the "
                     "cycles, give (cycle, value) pairs."
                 )
+            elif is_plain:
+                warn_of_plain_values(self._bases, half)
+            for name in (n for n in names if n in self._named and self._crosses(half, n)):
+                warn(
+                    f"with this {half.data_name}, the value in {half.period_name} for the hole "
+                    f"{name!r} depends on just where its cycle lies. To choose that, give a "
+                    "polyline or a cross-section."
+                )
+
+    def _crosses(self, half: Equation, name: str) -> bool:
+        """Whether a current crosses a hole's wall, or a source lies between its sections."""
+        if half.name == "div":
+            return self._place_matters(half)
+        source = self._data[half.name].source
+        return bool(abs(source[half.mesh.patches[name]]).max() > 1e-9 * abs(source).max())
 
     def _place_matters(self, half: Equation) -> bool:
         """Whether another basis cycle of the same class could have another period."""
@@ -123,12 +145,24 @@ class Holes:
             first = sum(period * h for period, h in zip(periods, kept, strict=False))
             return np.asarray(first + periods[_KEPT:] @ self._Z[_KEPT:])
 
-        if not self._dual:
-            return np.asarray(ω - closed(np.linalg.solve(G, overlaps)))
-        matrix = sparse.vstack([self._A, sparse.csr_array(self._B @ np.array(G))])
-        dual = self._Σ @ self._dual_lift + self._B @ self._dual_periods(ω, project)
-        missed = np.concatenate([self._α - self._C @ ω, self._β - dual])
-        return np.asarray(ω + closed(conditions.solved(matrix, missed)))
+        matrix = sparse.csr_array(np.array(G))
+        if self._dual:
+            matrix = sparse.csr_array(sparse.vstack([self._A, self._B @ matrix]))
+
+        def misses(ω: Array, products: Array) -> Array:
+            if not self._dual:
+                return -products
+            dual = self._Σ @ self._dual_lift + self._B @ self._dual_periods(ω, project)
+            return np.concatenate([self._α - self._C @ ω, self._β - dual])
+
+        # Round a core of iron the two terms are far greater than their sum. What rounding leaves
+        # of them is then removed in turn.
+        missed, before = misses(ω, np.array(overlaps)), abs(Mω).sum()
+        ω = ω + closed(conditions.solved(matrix, missed))
+        for _ in range(_REFINEMENTS if abs(project.mass @ ω).sum() < 1e-3 * before else 0):
+            ω = project(ω, load)
+            ω = ω + closed(conditions.solved(matrix, misses(ω, self._Z @ (project.mass @ ω))))
+        return ω
 
     def _dual_periods(self, ω: Array, project: Projection) -> Array:
         if self._weak.is_homogeneous or not self._cycles:
@@ -142,9 +176,43 @@ class Holes:
         ω = project(ω, project.pair.whole.boundary(self._strong.degree) @ η)
         return np.asarray(self._Z @ (project.mass @ ω - η))
 
-    def measure(self, ω: Array, project: Projection) -> dict[str, list[dict[str, float]]]:
-        """The circulations and fluxes of a solution, on the problem's cycles."""
-        periods = {self._strong.period_name: stack(self._cycles, len(ω)) @ ω}
-        if not self._bases.pinch:
-            periods[self._weak.period_name] = self._dual_periods(ω, project)
-        return {name: [{"value": float(x)} for x in values] for name, values in periods.items()}
+    def measure(self, ω: Array, project: Projection) -> dict[str, Any]:
+        """The circulations and fluxes of a solution: on the problem's cycles, and by named hole."""
+        own = stack(self._cycles, len(ω)) @ ω
+        if self._bases.pinch:
+            return {self._strong.period_name: [{"value": float(x)} for x in own]}
+        dual = self._dual_periods(ω, project)
+
+        def weakly(rows: Sparse) -> Array:
+            classes = conditions.classes(rows, self._bases.cocycles(self._weak))
+            return np.asarray(rows @ self._dual_lift + classes @ dual)
+
+        def period(half: Equation, cycle: Chain) -> float:
+            if half is self._strong:
+                return float((stack([cycle], len(ω)) @ ω)[0])
+            return float(weakly(stack([cycle], len(self._dual_lift)))[0])
+
+        if self._own:
+            self._check(self._own, self._C @ ω, abs(self._C) @ abs(ω) + abs(ω).max(), project)
+        if self._dual:
+            Mω = abs(project.mass @ ω)
+            terms = abs(self._B) @ (abs(self._Z) @ Mω) + abs(self._Σ) @ abs(self._dual_lift)
+            self._check(self._dual, weakly(self._Σ), terms + Mω.max(), project)
+        periods = (self._strong.period_name, own), (self._weak.period_name, dual)
+        found: dict[str, Any] = {name: [{"value": float(x)} for x in xs] for name, xs in periods}
+        for name, (loop, section) in self._named.items():
+            entry = {"circulation": period(self._bases.curl, loop)}
+            entry |= {"flux": period(self._bases.div, section)} if section else {}
+            found.setdefault("holes", {})[name] = entry
+        return found
+
+    def _check(
+        self, given: list[conditions.Condition], found: Array, terms: Array, project: Projection
+    ) -> None:
+        """Warn of a condition that is missed, beside the terms whose sum it is."""
+        for condition, value, size in zip(given, found, terms, strict=True):
+            if abs(value - condition.value) > project.noticeable * size:
+                warn(
+                    f"{condition.label} is missed: it comes out as {value:.6g}, and not as "
+                    f"{condition.value:.6g}. {project.remedy}"
+                )

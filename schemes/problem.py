@@ -15,6 +15,7 @@ from dec.mesh.defects import require_manifold
 from schemes.conditions import Periods, cycles_of
 from schemes.cycles import Cycles
 from schemes.equations import Equation
+from schemes.named_holes import impose, warn_of_plain_values
 
 _ON_SURFACES = "curl, on a mesh of surfaces (if Gmsh left out the cells, define a Physical Volume),"
 
@@ -30,8 +31,10 @@ class CurlDiv:
     Further keys are its other arguments.
 
     Holes leave some freedom, which `circulations` of u and `fluxes` of material·u fix. Each is a
-    list of (cycle, value) pairs, or of plain values in the order of the basis that the report
-    describes. With neither, the solution is the one of least energy.
+    dict by patch, or a list of (cycle, value) pairs. In 3D, the wall of a ring or a bore names that
+    hole: its circulation is the current in it, signed as a coil's is. Plain values follow the basis
+    that the report describes, which may change with the mesh. With neither, the solution is the one
+    of least energy.
 
     Data that is nearly compatible is projected. `max_defect` replaces the built-in limits on the
     share of it that may be projected away. `exact` is u where that is known, for measuring errors.
@@ -69,10 +72,11 @@ class CurlDiv:
         name = "curl" if mesh.is_flat else _ON_SURFACES
         current = as_field(mesh, _with_currents(mesh, curl), [(3,) if n == 3 else ()], name)
         self.equations = (
-            Equation("curl", current, along, circulations),
-            Equation("div", as_field(mesh, div, [()], "div"), across, fluxes),
+            Equation("curl", current, along),
+            Equation("div", as_field(mesh, div, [()], "div"), across),
         )
         self.cycles = Cycles(*self.equations)
+        self.holes = impose(self.cycles, circulations, fluxes)
 
     def periods(self, equation: Equation) -> list[tuple[Chain | Array, float]]:
         """The circulations or the fluxes given for one of the `equations`, as (cycle, value) pairs.
@@ -81,6 +85,7 @@ class CurlDiv:
         """
         given = equation.conditions
         cycles = cycles_of(given, lambda: self.cycles.cycles(equation))
+        warn_of_plain_values(self.cycles, equation)
         return [
             (c.given if isinstance(c.given, np.ndarray) else cycle, c.value)
             for cycle, c in zip(cycles, given, strict=True)

@@ -1,6 +1,7 @@
 """The solution of a curl–div problem."""
 
 import copy
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from dataclasses import field as default
@@ -12,13 +13,14 @@ from numpy.typing import ArrayLike
 
 import dec
 from dec import DataError, Form, Mesh
-from dec.arrays import Array
+from dec.arrays import Array, as_array
 from dec.errors import warn
 from dec.forms.fields import Field, FieldLike, as_field
-from dec.forms.materials import inverse, times
+from dec.forms.materials import as_material, inverse, times
 from dec.forms.norms import distance
 from dec.forms.quadrature import Samples
 from dec.forms.sampled import Derived, Sampled
+from dec.forms.snapshots import snapshot
 from dec.forms.subdivided import Subdivision, levels
 from dec.io.files import PathLike
 from schemes.problem import CurlDiv
@@ -44,6 +46,21 @@ class Solution:
     energy: float
     details: Mapping[str, Any] = default(default_factory=dict)
     known_potential: Form | None = None
+    _material: FieldLike = default(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self._material is None:
+            material = snapshot(self.problem.mesh, self.problem.material, "the material")
+            object.__setattr__(self, "_material", material)
+
+    @cached_property
+    def material_field(self) -> Field:
+        """The material as it was in the solve."""
+        if self._material is self.problem.material:
+            return self.problem.material_field
+        mesh = self.problem.mesh
+        with warnings.catch_warnings(action="ignore"):  # the problem has given them
+            return as_material(mesh, self._material, mesh.dim if mesh.is_flat else 1)
 
     @property
     def conforming(self) -> str:
@@ -55,16 +72,12 @@ class Solution:
     @cached_property
     def u(self) -> Sampled:
         """u on the cells. It serves wherever a field does."""
-        material = self.problem.material_field
+        material = self.material_field
         return self.form if self.conforming == "curl" else _product(inverse(material), self.form)
 
     @cached_property
     def _flux_density(self) -> Sampled:
-        return (
-            self.form
-            if self.conforming == "div"
-            else _product(self.problem.material_field, self.form)
-        )
+        return self.form if self.conforming == "div" else _product(self.material_field, self.form)
 
     @cached_property
     def _at_centres(self) -> tuple[Mesh, Array, Array, Array]:
@@ -141,6 +154,11 @@ class Solution:
         return np.array([entry["value"] for entry in self.details.get("fluxes", ())])
 
     @property
+    def holes(self) -> dict[str, dict[str, float]]:
+        """The "circulation" round each hole that a condition names, and the "flux" through it."""
+        return {name: dict(hole) for name, hole in self.details.get("holes", {}).items()}
+
+    @property
     def report(self) -> dict[str, Any]:
         """The figures of the solution, as data that JSON can hold."""
         mesh, details = self.problem.mesh, copy.deepcopy(dict(self.details))
@@ -171,7 +189,9 @@ class Solution:
         for name, values in (on_cells or {}).items():
             if np.shape(values)[:1] != (len(cells),):
                 raise DataError(f"{name!r} needs a row for each of the {len(cells)} cells.")
-            fields[name] = np.repeat(values, len(mesh.cells) // len(cells), axis=0)
+            fields[name] = np.repeat(
+                as_array(values, repr(name)), len(mesh.cells) // len(cells), axis=0
+            )
         dec.write(path, mesh, fields)
 
     def figure(self, title: str = "") -> "Figure":

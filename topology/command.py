@@ -9,7 +9,7 @@ from typing import TypeAlias
 import dec
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import warn
-from dec.io.files import staged
+from dec.io.staging import staged
 from topology.descriptions import describe
 from topology.generators import cuts, shorten
 from topology.generators.paraview import write_generators
@@ -110,7 +110,7 @@ def _write(
         progress("finding the cuts")
         write_generators(paths["out"], mesh, cycles, [] if options.relative else _cuts(mesh, H))
     if "plot" in paths:
-        from dec.plot.figures import cycles_figure
+        from dec.plot.figures import cycles_figure, plain_text
 
         progress("drawing the generators")
         if mesh.dim == 3 and not options.relative:
@@ -121,7 +121,8 @@ def _write(
         title += f", relative to {' + '.join(options.relative)}" if options.relative else ""
         title = "".join(c if c.isprintable() else "?" for c in title)
         title += f"\nBetti numbers {', '.join(map(str, H.betti))}"
-        cycles_figure(mesh, named, title).savefig(paths["plot"])
+        with plain_text():
+            cycles_figure(mesh, named, title).savefig(paths["plot"])
     return cycles
 
 

@@ -5,23 +5,28 @@ from scipy import sparse
 
 from dec import Chain, Cochain, Mesh
 from dec.algebra.chains import stack
+from dec.arrays import Array
 from dec.mesh.geometry import measures
 from topology.covers import MODULUS, Cover, thinning
 
 
-def short_boundary_loops(mesh: Mesh, cocycles: list[Cochain]) -> list[Chain]:
+def short_boundary_loops(
+    mesh: Mesh, cocycles: list[Cochain], tilt: Array | None = None
+) -> list[Chain]:
     """A basis of H_1 made of short loops on the boundary; fewer loops, if the search fails.
 
     This is de Pina's method. For each cocycle in turn, find the shortest loop on which it is 1, and
-    subtract multiples of it from the later cocycles, until those vanish on the loop.
+    subtract multiples of it from the later cocycles, until those vanish on the loop. Lengths grow
+    by the shares `tilt` across the mesh along each axis.
     """
     K = mesh.complex
     edges = np.flatnonzero(K.closure(mesh.dim - 1, mesh.boundary_facets)[1])
     corners = mesh.corners(1, edges)
     # Of loops that are equally long, such as the two rims of a bore, the one with the lower
     # coordinates wins. Left to the numbering, that choice would change the order of the basis.
+    tilt = 1e-6 * np.pi ** -np.arange(mesh.dim) if tilt is None else tilt
     places = (corners.mean(axis=1) - mesh.bounds[0]) / mesh.extent
-    lengths = measures(corners) * (1 + 1e-6 * places @ np.pi ** -np.arange(places.shape[1]))
+    lengths = measures(corners) * (1 + places @ tilt)
     cover = Cover(K.narrow_d(0)[edges].indices.reshape(-1, 2), lengths, [MODULUS])
     Z = stack(cocycles, K.size(1))[:, edges]
     on_edge = Z.T.tocsr()

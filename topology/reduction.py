@@ -9,7 +9,7 @@ from topology.groups import Bases, Homology
 @plugins.register("homology", "reduction")
 def by_reduction(K: CochainComplex) -> Homology:
     """Eliminate down to a few free cells, then take the Smith form of their complex."""
-    reduction, degrees = K.reduction, range(K.dim + 1)
+    reduction = K.reduction
 
     def on_cells(k: int, chains: list[Entries], cochains: list[Entries]) -> Bases:
         return [Chain.on(K, k, *c) for c in chains], [Cochain.on(K, k, *w) for w in cochains]
@@ -20,8 +20,8 @@ def by_reduction(K: CochainComplex) -> Homology:
 
     return Homology(
         K,
-        [len(reduction.generators(k)) for k in degrees],
-        [invariant_factors(pivot.value for pivot in reduction.pivots[k]) for k in degrees],
+        reduction.betti,
+        [invariant_factors(diagonal) for diagonal in reduction.diagonals],
         lambda k: on_cells(k, reduction.cycles(k), reduction.cocycles(k)),
         lambda k: on_cells(k, *reduction.torsion(k)),
         filling,

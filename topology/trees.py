@@ -14,7 +14,7 @@ from scipy import sparse
 
 from dec import Chain, CochainComplex, DataError, Mesh
 from dec.algebra.elimination import Elimination
-from dec.arrays import Array, frozen, mask_of
+from dec.arrays import Array, as_real, frozen, mask_of
 from dec.graphs import joined
 from dec.mesh.mesh import Facets
 from topology.linking.forest import Forest
@@ -130,7 +130,7 @@ def _weights(weights: ArrayLike | None, seed: int | None, count: int) -> Array:
             raise DataError(f"a tree's seed must be a whole number from 0 up, not {seed!r}.")
         return np.random.default_rng(seed).random(count)
     try:
-        given = np.asarray(weights, float)
+        given = as_real(weights, "the array of weights")
     except (TypeError, ValueError):
         given = np.array(np.nan)
     if given.shape != (count,) or np.isnan(given).any():

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from dec.algebra.complexes import CochainComplex
 from dec.algebra.integers import SAFE, largest, matrix_entries, row_bound, with_room
-from dec.arrays import Array, Sparse, frozen
+from dec.arrays import Array, Sparse, as_array, frozen, unmasked
 from dec.errors import DataError
 
 
@@ -38,7 +38,7 @@ class _Combination:
     @classmethod
     def on(cls, complex: CochainComplex, degree: int, cells: ArrayLike, values: ArrayLike) -> Self:
         """The sum of the given cells, each times its value. Cells may repeat."""
-        listed, terms = np.asarray(cells), _as_numbers(values)
+        listed, terms = as_array(cells), _as_numbers(values)
         if listed.ndim != 1 or terms.shape not in ((), listed.shape):
             raise DataError("give a list of cells, and one value for all or one for each.")
         size = _size(complex, degree)
@@ -268,7 +268,7 @@ def _product(a: Array, b: Array) -> Array:
 def _as_numbers(given: Any) -> Array:
     """An array of floats, of 64-bit integers or, where those are too short, of Python's."""
     try:
-        values = np.asarray(given)
+        values = np.asarray(unmasked(given, "the array of values"))
         # NumPy turns a list into floats if it holds integers on both sides of 2^63.
         if values.dtype == object or (isinstance(given, list | tuple) and values.dtype.kind == "f"):
             values = np.array(given, object)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from dec.algebra.integers import is_integral, narrowed, product_support, widened
 from dec.algebra.reduction import Reduction
-from dec.arrays import Array, Sparse, frozen, frozen_matrix, mask_of
+from dec.arrays import Array, Sparse, as_array, frozen, frozen_matrix, is_mask, mask_of, unmasked
 from dec.errors import DataError
 
 
@@ -95,8 +95,8 @@ class CochainComplex:
     def mask(self, k: int, cells: ArrayLike) -> Array:
         """Some k-cells, given by their numbers or as a mask, as a mask."""
         given, size = as_array(cells), self.size(k)
-        if given.dtype == bool and given.shape == (size,):
-            return given.copy()
+        if is_mask(given, size):
+            return given.astype(bool)
         if given.ndim != 1 or (
             given.size and (given.dtype.kind not in "iu" or given.min() < 0 or given.max() >= size)
         ):
@@ -159,17 +159,9 @@ class CochainComplex:
         return f"{type(self).__name__}(sizes={self.sizes})"
 
 
-def as_array(given: ArrayLike) -> Array:
-    """An array. Rows of unequal length give one of no dimension, for the caller to refuse."""
-    try:
-        return np.asarray(given)
-    except ValueError:
-        return np.array(None)
-
-
 def _as_matrix(given: Any, k: int) -> Sparse:
     try:
-        entries: Any = given if sparse.issparse(given) else np.asarray(given)
+        entries: Any = given if sparse.issparse(given) else np.asarray(unmasked(given, f"d{k}"))
         matrix: Sparse = sparse.csr_array(entries, copy=True)
     except (TypeError, ValueError) as error:
         raise DataError(f"d{k} is not a matrix of 64-bit numbers ({error}).") from None

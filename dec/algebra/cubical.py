@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.algebra.complexes import CochainComplex, Splitting, as_array
-from dec.arrays import Array, Sparse, index_type, subsets, table_matrix
+from dec.algebra.complexes import CochainComplex, Splitting
+from dec.arrays import Array, Sparse, as_array, index_type, subsets, table_matrix, unmasked
 from dec.errors import DataError
 
 
@@ -83,7 +83,7 @@ class CubicalComplex(CochainComplex):
 
 def _as_voxels(mask: ArrayLike) -> Array:
     try:
-        voxels = np.asarray(mask)
+        voxels = np.asarray(unmasked(mask, "the array of voxels"))
     except ValueError:
         raise DataError("the rows of a voxel mask must all have one length.") from None
     if not voxels.ndim or voxels.dtype.kind not in "biuf" or (voxels != (voxels != 0)).any():

@@ -1,10 +1,13 @@
 """A complex reduced to its free cells, which form a small complex with the same homology."""
 
 from collections.abc import Sequence
+from copy import deepcopy
+from functools import cached_property
 
 import numpy as np
 
 from dec.algebra.elimination import Elimination, Entries
+from dec.algebra.modular import diagonal_of
 from dec.algebra.smith import (
     Basis,
     Columns,
@@ -15,6 +18,11 @@ from dec.algebra.smith import (
     diagonalize,
 )
 from dec.arrays import Array, Sparse, mask_of
+from dec.errors import DataError
+
+_BATCH = 1024
+_MOST_FOR_GROUPS, _MOST_FOR_BASES = 1200, 250
+"""The shorter side of the largest dense remainder that is taken on. Each costs minutes."""
 
 
 class Reduction:
@@ -33,26 +41,59 @@ class Reduction:
             self.eliminations.append(Elimination(matrix, known, transpose=transpose))
             known = self.eliminations[-1].rows
 
-        self._bases = [Basis() for _ in d]
-        self.pivots: list[list[Pivot]] = [
-            diagonalize(self._small_d(k), self._bases[k], self._bases[k + 1])
-            for k in range(len(d) - 1)
-        ]
-        self.pivots.append([])
+    @cached_property
+    def _small(self) -> list[Columns]:
+        """The small complex's matrices, by columns."""
+        return [self._small_d(k) for k in range(len(self._d) - 1)]
 
     def _small_d(self, k: int) -> Columns:
-        """The small complex's d_k, from the current basis in degree k to the free cells above."""
         free, above = self.eliminations[k].free.tolist(), self.eliminations[k + 1].free
         if not len(above):
             return {}
-        is_free = mask_of(above, self._d[k].shape[0])
-        images: Columns = {}
-        for cell, (cells, values) in zip(
-            free, self.eliminations[k].extend([{cell: 1} for cell in free])[1], strict=True
-        ):
-            kept = is_free[cells]
-            images[cell] = dict(zip(cells[kept].tolist(), values[kept].tolist(), strict=True))
-        return {cell: combination(self._bases[k].vector(cell), images.__getitem__) for cell in free}
+        is_free, columns = mask_of(above, self._d[k].shape[0]), dict[int, Vector]()
+        while batch := free[len(columns) : 2 * len(columns) + _BATCH]:
+            images = self.eliminations[k].extend([{cell: 1} for cell in batch])[1]
+            for cell, (cells, values) in zip(batch, images, strict=True):
+                kept = is_free[cells]
+                columns[cell] = dict(zip(cells[kept].tolist(), values[kept].tolist(), strict=True))
+            _require_side(columns, k, _MOST_FOR_GROUPS, "its homology", "Use fewer cells.")
+        return columns
+
+    @cached_property
+    def diagonals(self) -> list[list[int]]:
+        """For each degree, the entries of a diagonal form of the small complex's d."""
+        if not any(map(_dense_side, self._small)):
+            return [[pivot.value for pivot in pivots] for pivots in self.pivots]
+
+        def by_euclid(columns: Columns) -> list[int]:
+            return [pivot.value for pivot in diagonalize(deepcopy(columns), Basis(), Basis())]
+
+        return [*((diagonal_of if _dense_side(d) else by_euclid)(d) for d in self._small), []]
+
+    @property
+    def betti(self) -> list[int]:
+        """The free cells of each degree, less the ranks of the matrices into it and out of it."""
+        ranks = [0, *map(len, self.diagonals)]
+        return [len(e.free) - ranks[k] - ranks[k + 1] for k, e in enumerate(self.eliminations)]
+
+    @cached_property
+    def _diagonalized(self) -> tuple[list[Basis], list[list[Pivot]]]:
+        """Bases in which every matrix is diagonal. Generators and potentials need them."""
+        bases, pivots = [Basis() for _ in self._d], []
+        for k, d in enumerate(self._small):
+            remedy = "Its Betti numbers and torsion need none."
+            _require_side(d, k, _MOST_FOR_BASES, "a basis of its cycles", remedy)
+            columns = {cell: combination(bases[k].vector(cell), d.__getitem__) for cell in d}
+            pivots.append(diagonalize(columns, bases[k], bases[k + 1]))
+        return bases, [*pivots, []]
+
+    @property
+    def _bases(self) -> list[Basis]:
+        return self._diagonalized[0]
+
+    @property
+    def pivots(self) -> list[list[Pivot]]:
+        return self._diagonalized[1]
 
     def generators(self, k: int) -> list[int]:
         """The free k-cells whose basis vectors no pivot pairs off: one for each Betti number."""
@@ -121,3 +162,20 @@ class Reduction:
             for cell, q in self._bases[k].vector(column).items():
                 free[cell] += q * share
         return elimination.sweep(f, free[elimination.free])
+
+
+def _dense_side(columns: Columns) -> int:
+    """The shorter side of a matrix without its zero rows and columns, if it is dense, or else 0."""
+    width, entries = sum(map(bool, columns.values())), sum(map(len, columns.values()))
+    if entries < 2000:
+        return 0
+    height = len({i for column in columns.values() for i in column})
+    return min(width, height) if 10 * entries > width * height else 0
+
+
+def _require_side(columns: Columns, k: int, most: int, aim: str, remedy: str) -> None:
+    if (side := _dense_side(columns)) > most:
+        raise DataError(
+            f"eliminating d{k} of this complex leaves a dense matrix with {side:,} rows and "
+            f"columns or more, and the limit for finding {aim} is {most:,}. {remedy}"
+        )

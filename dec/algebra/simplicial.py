@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dec.algebra.complexes import CochainComplex, Splitting, as_array
+from dec.algebra.complexes import CochainComplex, Splitting
 from dec.algebra.integers import largest
 from dec.arrays import (
     Array,
     Sparse,
+    as_array,
     blocks,
     frozen,
     index_type,
@@ -24,6 +25,7 @@ from dec.arrays import (
     table_matrix,
 )
 from dec.errors import DataError
+from dec.memory import require_memory
 from dec.sorting import ranked_rows
 
 
@@ -36,6 +38,8 @@ class SimplicialComplex(CochainComplex):
 
     def __init__(self, facets: Iterable[Iterable[int]] | Array) -> None:
         groups = _by_size(facets)
+        for group in groups:
+            require_room(len(group), group.shape[1] - 1)
         self._labels, groups = _without_gaps(groups)
         n, count = groups[-1].shape[1] - 1, len(self._labels)
 
@@ -127,6 +131,16 @@ class SimplicialComplex(CochainComplex):
         """Alexander and Whitney's: the first p + 1 vertices of a simplex, and the last q + 1."""
         rows = self.simplices(p + q, cells)
         return [Splitting(1, self.index(rows[:, : p + 1]), self.index(rows[:, p:]))]
+
+
+def require_room(count: float, n: int) -> None:
+    """Refuse so many n-simplices if their faces cannot fit in memory."""
+    faces = 2.0 ** min(n + 1, 900)
+    # Measured bytes at the peak: for each simplex, and for the tables of one simplex's faces.
+    size = count * (80 * (n + 1) + 12 * faces) + 24 * (n + 1) * faces
+    if size > 1e8:
+        what = f"a complex whose {count:.3g} simplices have {faces - 1:.3g} faces each"
+        require_memory(size, what, "Use fewer simplices, or only their faces of a low dimension.")
 
 
 def _next_faces(

@@ -1,13 +1,15 @@
 """Arguments in, and a table, JSON or one message out."""
 
 import argparse
+import ctypes
+import errno
 import io
 import json
 import os
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from dec import plugins, ranks
@@ -22,24 +24,49 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings(), ranks.command():
+    with warnings.catch_warnings():
         warnings.simplefilter("always", MeshWarning)
         warnings.showwarning = _show_warning
         try:
-            options = _parser(arguments).parse_args(arguments)
-            with interruptible(), _progress() as progress:
-                outcome = options.run(options, progress)
-            _show(outcome, options.json)
+            with ranks.command():
+                options = _parser(arguments).parse_args(arguments)
+                with interruptible(), _progress() as progress, _aside(options.json):
+                    outcome = options.run(options, progress)
+                _show(outcome, options.json)
         except Error as error:
             return _fail(str(error), 2)
         except MemoryError:
             return _fail("memory ran out. Use a coarser mesh.", 1)
         except KeyboardInterrupt:
             return ranks.fail(lambda: None, 130)
-        except BrokenPipeError:  # the reader has left, as `head` does
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EFBIG):
+                raise
+            # Or Python would fail again, when it flushes the rest at its exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 141
+            if error.errno == errno.EPIPE:  # the reader has left, as `head` does
+                return 141
+            return _fail(f"the output cannot be written: {error.strerror}. Make room for it.", 1)
     return int(outcome.status)
+
+
+@contextmanager
+def _aside(is_wanted: bool) -> Iterator[None]:
+    """Send what libraries and plugins print to the standard error, where it spoils no JSON."""
+    if not is_wanted or not sys.__stdout__ or not sys.__stderr__:
+        yield
+        return
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        with suppress(OSError, TypeError, AttributeError):  # C has a buffer of its own
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 def _fail(message: str, status: int) -> int:
@@ -49,6 +76,9 @@ def _fail(message: str, status: int) -> int:
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise Error(f"{message}. See `{self.prog} --help`.")
+
+    def print_help(self, file: Any = None) -> None:
+        print(self.format_help(), end="", file=file, flush=True)  # argparse would hide a failure
 
 
 def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
@@ -72,10 +102,14 @@ def _progress() -> Iterator[Progress]:
         yield lambda _: None
         return
     from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
     from rich.text import Text
 
-    with Console(file=sys.stderr).status("") as status:
-        yield lambda text: status.update(Text(_printable(text)))
+    # What a command prints meanwhile goes above the spinner, unless it goes to a file.
+    spinner, console = Spinner("dots"), Console(file=sys.stderr)
+    with Live(spinner, console=console, transient=True, redirect_stdout=sys.stdout.isatty()):
+        yield lambda text: spinner.update(text=Text(_printable(text)))
 
 
 def _show(outcome: Outcome, as_json: bool) -> None:
@@ -100,8 +134,7 @@ def _show(outcome: Outcome, as_json: bool) -> None:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    if not ranks.rank():
-        print(f"dec: warning: {_printable(str(message))}", file=sys.stderr)
+    ranks.say_once(lambda: print(f"dec: warning: {_printable(str(message))}", file=sys.stderr))
 
 
 def _printable(text: str) -> str:

@@ -11,6 +11,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from dec.io.staging import discard_unfinished
+
 _GRACE = 2.0
 """Seconds in which a command may end in good order, and remove its unfinished files."""
 
@@ -31,6 +33,7 @@ def interruptible() -> Iterator[None]:
             while signals := reader.recv(64):
                 if signal.SIGINT in signals and not has_ended.wait(_GRACE):
                     os.write(2, f"{_SHOW_CURSOR}\n".encode() if sys.stderr.isatty() else b"")
+                    discard_unfinished()
                     os._exit(130)
 
     with writer:

@@ -67,17 +67,30 @@ def _verify(options: Namespace, progress: Progress) -> Outcome:
 
     require_unshared("the laws' cases", "Start one rank.")
     chosen, results = _chosen(laws(), options.plugin), []
+    heading = "kind", "plugin", "law", "result", "cases"
+    names = [heading[:4], *((law.kind, name, law.name, "unavailable") for name, law in chosen)]
+    widths = [max(map(len, column)) for column in zip(*names, strict=True)]
+
+    def show(*row: str) -> None:
+        if not options.json:
+            print("  ".join([*map(str.ljust, row, widths), row[-1]]), flush=True)
+
+    show(*heading)
     with _cache_out_of_sight():
         for i, (name, law) in enumerate(chosen, 1):
             progress(f"law {i} of {len(chosen)}: {law.kind} {name}, {law.name}")
-            results.append((name, law, law.run(name, options.examples, options.seed)))
+            results.append((name, law, verdict := law.run(name, options.examples, options.seed)))
+            declined = f", {verdict.declined:,} declined" if verdict.declined else ""
+            show(
+                law.kind, name, law.name, verdict.status, counted(verdict.passed, "case") + declined
+            )
     counts = {status: sum(v.status == status for *_, v in results) for status in _STATUSES}
     entries = [
         {"kind": law.kind, "plugin": name, "law": law.name, "statement": law.statement}
         | verdict._asdict()
         for name, law, verdict in results
     ]
-    lines = _table(results)
+    lines = _reasons(results)
     lines += ["", ", ".join(f"{count} {status}" for status, count in counts.items() if count)]
     unverified = _unverified(results, options.plugin)
     lines += [f"{plugin} is not verified: no law ran on it." for plugin in unverified]
@@ -100,15 +113,12 @@ def _unverified(results: list[tuple[str, "Law", "Verdict"]], word: str | None) -
     return [f"{kind} {name}" for kind, name in sorted(idle) if name == word or not ran]
 
 
-def _table(results: list[tuple[str, "Law", "Verdict"]]) -> list[str]:
-    """A line for each law, and under them the reasons why a plugin did not take all its cases."""
-    rows, reasons = [("kind", "plugin", "law", "result", "cases")], dict[str, None]()
-    for name, law, (status, passed, declined, message, _) in results:
-        cases = counted(passed, "case") + (f", {declined:,} declined" if declined else "")
-        rows.append((law.kind, name, law.name, status, cases))
-        if message and status != "failed":
-            verb = "is unavailable" if status == "unavailable" else "declines"
-            reasons[f"{law.kind} {name} {verb}: {message}"] = None
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.ljust, row, widths)) for row in rows]
-    return [*lines, *([""] if reasons else []), *reasons]
+def _reasons(results: list[tuple[str, "Law", "Verdict"]]) -> list[str]:
+    """Why plugins did not take all their cases."""
+    verbs = {"unavailable": "is unavailable"}
+    reasons = dict.fromkeys(
+        f"{law.kind} {name} {verbs.get(verdict.status, 'declines')}: {verdict.message}"
+        for name, law, verdict in results
+        if verdict.message and verdict.status != "failed"
+    )
+    return ["", *reasons] if reasons else []

@@ -2,19 +2,20 @@
 
 import inspect
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from dec.arrays import Array, is_number, mask_of
-from dec.errors import DataError, counted
+from dec.arrays import Array, is_number, mask_of, subsets, unmasked
+from dec.errors import DataError, counted, warn
 from dec.forms import formulas
-from dec.forms.quadrature import Samples, highest_degree, rule_degree, sampled
+from dec.forms.quadrature import Samples, highest_degree, rule, rule_degree, sampled
 from dec.forms.sampled import Sampled
 from dec.mesh.mesh import Mesh
+from dec.mesh.periodic import seam_sides
 
 FieldLike: TypeAlias = Any
 """A constant, a formula, a SymPy expression, a list of those, a callable, a Form, or a dict."""
@@ -106,6 +107,8 @@ def as_field(
         return given
     pieces = _pieces(mesh, mesh.dim, np.arange(len(mesh.cells)), given, shapes, name)
     field = Field(mesh, mesh.dim, pieces)
+    if mesh.is_periodic and mesh.has_coordinates:
+        _warn_of_seams(field, name)
     left_out = np.flatnonzero(~mask_of(field.members, len(mesh.cells)))
     if not len(left_out):
         return field
@@ -125,6 +128,57 @@ def as_boundary_field(
                 f"{counted(inside, 'facet')} inside the mesh. Use patches on the boundary."
             )
     return Field(mesh, mesh.dim - 1, pieces)
+
+
+def _warn_of_seams(field: Field, name: str) -> None:
+    """Warn of a formula or a function that differs on the two sides of a periodic seam.
+
+    Vectors are compared in frames that the gluing takes to one another, for it may be a rotation.
+    """
+    mesh, n = field.mesh, field.dim
+    pieces = [piece for piece in field.pieces if not piece.broken and not piece.is_zero]
+    cells, sides = seam_sides(mesh)
+    # Off the middle of the facet, and just inside the cell.
+    weights = np.sqrt(np.arange(2, n + 2))
+    on_sides = np.full((n + 1, n + 1), 1e-9)
+    np.put_along_axis(on_sides, subsets(n + 1, n), weights / weights.sum(), axis=1)
+    on_sides /= on_sides.sum(axis=1, keepdims=True)
+
+    def seen(piece: Piece, cells: Array, sides: Array, outwards: int) -> Array:
+        samples = Samples(mesh, cells, on_sides[sides, None])
+        values = piece.sample(samples)[:, 0]
+        if values.shape[1:] != mesh.points.shape[1:]:
+            size = (
+                values
+                if values.ndim == 1
+                else np.sqrt((values**2).sum(axis=(*range(1, values.ndim),)))
+            )
+            return np.broadcast_to(size, len(cells))[:, None]
+        order = np.column_stack([subsets(n + 1, n), np.arange(n, -1, -1)])[sides]
+        corners = np.take_along_axis(samples.corners, order[:, :, None], axis=1)
+        Q, R = np.linalg.qr((corners[:, 1:] - corners[:, :1]).mT)
+        signs = np.sign(np.diagonal(R, axis1=1, axis2=2)) * np.r_[np.ones(n - 1), outwards]
+        return np.asarray((values[:, None] @ Q)[:, 0] * signs)
+
+    for piece in pieces:
+        both = np.isin(cells, piece.members).all(axis=0)
+        if not both.any():
+            continue
+        with suppress(DataError):  # the field's own use reports where it is not finite
+            one, other = (seen(piece, cells[i, both], sides[i, both], 1 - 2 * i) for i in (0, 1))
+            few = piece.members[:: 1 + len(piece.members) // 500]
+            inside = piece.sample(Samples(mesh, few, rule(n, 2)[0]))
+            jumps = abs(one - other).max(axis=1)
+            if jumps.max() > 1e-4 * max(abs(inside).max(), abs(one).max(), abs(other).max()):
+                facet = mesh.complex.cell_faces(n - 1)[cells[0, both], sides[0, both]][
+                    jumps.argmax()
+                ]
+                warn(
+                    f"{name} is not periodic: it jumps by {jumps.max():.3g} across the glued "
+                    f"sides, at {mesh.place(n - 1, facet)}. Give it the symmetry of the mesh "
+                    "or, if the jump is meant, give it by region."
+                )
+                return
 
 
 def _pieces(
@@ -196,14 +250,6 @@ def _written(
     return Piece(group, members, evaluate, degree, is_zero=is_zero)
 
 
-def as_array(given: ArrayLike) -> Array:
-    """The values as an array. Rows of unequal lengths give one that holds no numbers."""
-    try:
-        return np.asarray(given)
-    except ValueError:
-        return np.array(None)
-
-
 def is_symbolic(given: Any) -> bool:
     """Whether a field is a symbolic form. Asking for the class would load SymPy."""
     return hasattr(given, "as_field")
@@ -226,7 +272,7 @@ def _is_sympy(given: Any) -> bool:
 
 def _table(given: Any, name: str) -> Array:
     try:
-        return np.array(given, object)
+        return np.array(unmasked(given, name), object)
     except ValueError:
         raise DataError(f"the rows of {name} differ in length.") from None
 
@@ -265,7 +311,7 @@ def _call(function: Callable[[Array], Any], name: str, samples: Samples) -> Arra
     # With as many points as components, a transposed answer would pass unseen.
     padding = 7 if len(points) <= 6 else 0
     asked = np.vstack([points, np.repeat(points[:1], padding, axis=0)])
-    answer = function(asked)
+    answer = unmasked(function(asked), f"the answer of the function for {name}")
     try:
         values = np.asarray(answer)
     except ValueError:  # components of unequal shapes, such as [x, y, 0]

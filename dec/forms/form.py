@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.algebra import Chain
-from dec.arrays import Array, frozen
-from dec.errors import DataError
+from dec.arrays import Array, as_array, frozen
+from dec.errors import DataError, warn
 from dec.forms import metrics, operators
-from dec.forms.fields import FieldLike, as_array
+from dec.forms.fields import FieldLike
 from dec.forms.norms import distance
 from dec.forms.polylines import along
 from dec.forms.quadrature import Samples
@@ -92,18 +92,50 @@ class Form(Sampled):
         V, k = self.space, self.degree - 1
         if not 0 <= k < V.dim:
             return self._zero(k)
-        return V.project(k, operators.interior(self, field, V.basis(k).proxy))
+        return self._projected(k, operators.interior(self, field, V.basis(k).proxy), "u(X, …)")
 
     def lie(self, field: FieldLike) -> "Form":
-        """The Lie derivative along a vector field, by Cartan's formula."""
-        return self.interior(field).d() + self.d().interior(field)
+        """The interpolant of the Lie derivative along a vector field X. It commutes with d.
+
+        Cartan's two terms d(u(X, …)) and du(X, …) may each lie outside the space while their sum
+        lies in it. Interpolation commutes with d, so it loses nothing in between.
+        """
+        V, k, W = self.space, self.degree, self.space.unconstrained
+        if not 0 <= k <= V.dim:
+            return self._zero(k)
+
+        def contracted(u: Form) -> Form:
+            if not 0 < u.degree <= V.dim:
+                return Form(W, u.degree - 1, np.zeros(W.size(u.degree - 1)))
+            proxy = W.basis(u.degree - 1).proxy
+            return W.interpolate(u.degree - 1, operators.interior(u, field, proxy))
+
+        inner, outer = contracted(self), contracted(self.d())
+        whole, terms = (inner.d() + outer).values, np.r_[inner.values, outer.values]
+        self._warn_of_trace(k, whole, "the Lie derivative", abs(terms).max())
+        return Form(V, k, V.pair.restrict(k, whole))
 
     def star(self) -> "Form":
         """The projection of Hodge's ⋆u on the forms of the complementary degree."""
         V, k = self.space, self.space.dim - self.degree
         if not 0 <= k <= V.dim:
             return self._zero(k)
-        return V.project(k, operators.star(self, V.basis(k).proxy))
+        return self._projected(k, operators.star(self, V.basis(k).proxy), "⋆u")
+
+    def _projected(self, k: int, field: FieldLike, name: str) -> "Form":
+        V = self.space
+        if V.pair.mask(k).any():
+            self._warn_of_trace(k, V.unconstrained.interpolate(k, field).values, name)
+        return V.project(k, field)
+
+    def _warn_of_trace(self, k: int, whole: Array, name: str, terms: float = 0) -> None:
+        """Warn if the essential conditions cut off much of a result, given on all basis forms."""
+        lost = abs(whole) * self.space.pair.mask(k)
+        if lost.max() > max(0.5 * abs(whole).max(), 1e-9 * terms):
+            warn(
+                f"{name} has a trace on the essential part of the boundary, which this space sets "
+                "to zero. To keep it, start from u.into(u.space.unconstrained)."
+            )
 
     def sharp(self, at: str = "cells") -> Array:
         """The vectors of a 1-form at the centres of the "cells", or averaged at the "points"."""
@@ -164,8 +196,18 @@ class Form(Sampled):
         return metrics.product(self.space, self.degree, self.values, other.values)
 
     def norm(self) -> float:
-        """The norm in the space's metric."""
-        return float(np.sqrt(max(self.inner(self), 0.0)))
+        """The norm in the space's metric. A star with negative weights may give none."""
+        V, square = self.space, self.inner(self)
+        if square < 0 and V.metric != "galerkin":
+            terms = V.mass(self.degree).diagonal() * self.values**2
+            if square < -1e-12 * abs(terms).sum():
+                where = V.mesh.place(self.degree, V.pair.kept(self.degree)[terms.argmin()])
+                raise DataError(
+                    f"the form has no norm, for its square is {square:.6g}: the {V.metric} star "
+                    f"is negative at {where}. u.error(0) gives the norm in L2. For a positive "
+                    "star, use the Galerkin or barycentric metric."
+                )
+        return float(np.sqrt(max(square, 0.0)))
 
     def error(self, field: FieldLike) -> float:
         """The L2 norm of the difference from a field."""

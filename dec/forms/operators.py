@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.arrays import Array
+from dec.arrays import Array, as_array
 from dec.errors import DataError, require_choice
 from dec.forms.exterior import wedge_table
-from dec.forms.fields import Field, FieldLike, Piece, as_array, as_field
+from dec.forms.fields import Field, FieldLike, Piece, as_field
 from dec.forms.proxies import Proxy
 from dec.forms.quadrature import Samples, product_degree
 from dec.mesh import geometry

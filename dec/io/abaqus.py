@@ -245,13 +245,18 @@ def _assembled(bodies: list[_Part], model: _Part) -> Listing:
     tables = [np.concatenate([np.zeros((0, 4)), *body.nodes]) for body in bodies]
     labels = [whole(table[:, 0]) for table in tables]
     step = 10 ** len(str(max((abs(n).max(initial=0) for n in labels), default=0)))
+
+    def is_taken(name: str, body: _Part) -> bool:
+        """Whether the assembly has a set of its own by that name."""
+        return body is not model and name.upper() in map(str.upper, model.titles.values())
+
     points, tags, blocks = [np.zeros((0, 3))], [np.zeros(0, np.int64)], []
     for i, body in enumerate(bodies):
         points.append(tables[i][:, 1:] @ body.motion[0] + body.motion[1])
         tags.append(labels[i] + i * step)
         several = len(bodies) > 1 and body is not model
         sets = [
-            (f"{body.name}." * several + title, member)
+            (f"{body.name}." * (several or is_taken(title, body)) + title, member)
             for key, title in body.titles.items()
             for member in body.sets[key]
             if member[0] is None
@@ -262,7 +267,8 @@ def _assembled(bodies: list[_Part], model: _Part) -> Listing:
             if m[0] is body
         ]
         if several:
-            sets += [(body.name, (None, block.numbers, 0)) for block in body.blocks]
+            whole_body = body.name + ".all" * is_taken(body.name, body)
+            sets += [(whole_body, (None, block.numbers, 0)) for block in body.blocks]
         blocks += _grouped(body.blocks, [(name, *member[1:]) for name, member in sets], i * step)
     return Listing(np.concatenate(points), blocks, np.concatenate(tags))
 

@@ -109,7 +109,8 @@ def with_groups(block: Block, arrays: Mapping[str, Array]) -> Iterator[Block]:
         for name, bits in patches.items():
             rows, corner = np.nonzero(bits[:, None] >> np.arange(n + 1) & 1)
             facets = block.nodes[rows[:, None], subsets(n + 1, n)[n - corner]]
-            yield Block(SIMPLICES[n - 1], facets, block.numbers[rows], {name: np.arange(len(rows))})
+            patch = {name: np.arange(len(rows))}
+            yield Block(SIMPLICES[n - 1], facets, block.numbers[rows], patch, are_sides=True)
 
 
 def _tagged(arrays: Mapping[str, Array]) -> dict[str, Array]:

@@ -100,7 +100,7 @@ def read_exodus(data: bytes) -> Listing:
             if "coord" in arrays
             else [arrays[f"coord{x}"] for x in "xyz" if f"coord{x}" in arrays]
         )
-        blocks, count = [], 0
+        blocks, count, are_shells = [], 0, []
         for i in sorted(int(key.removeprefix("connect")) for key in kinds):
             nodes, shape = whole(arrays[f"connect{i}"]), _shape(kinds[f"connect{i}"], _EXODUS)
             shape = "triangle" if shape == "quadrangle" and nodes.shape[1] in (3, 6) else shape
@@ -109,10 +109,10 @@ def read_exodus(data: bytes) -> Listing:
                 Block(shape, nodes, count + rows + 1, _exodus_group(arrays, "eb", i, rows))
             )
             count += len(nodes)
+            are_shells.append("SHELL" in kinds[f"connect{i}"] or blocks[-1].dim < len(axes))
         sets = [int(key.removeprefix("elem_ss")) for key in arrays if key.startswith("elem_ss")]
-        blocks += [
-            side for i in sets for b in blocks for side in _side_set(arrays, i, b, len(axes))
-        ]
+        cells = list(zip(blocks, are_shells, strict=True))
+        blocks += [side for i in sets for pair in cells for side in _side_set(arrays, i, *pair)]
         return Listing(np.transpose(axes), blocks, 1)
 
 
@@ -125,12 +125,12 @@ def _exodus_group(arrays: dict[str, Array], prefix: str, i: int, rows: Array) ->
     return named({tags[i - 1]: rows}, dict(zip(tags, names, strict=False)))
 
 
-def _side_set(arrays: dict[str, Array], i: int, block: Block, space: int) -> list[Block]:
+def _side_set(arrays: dict[str, Array], i: int, block: Block, is_shell: bool) -> list[Block]:
     if block.shape not in SIMPLICES[2:] or not len(block.nodes):
         return []
     rows = arrays[f"elem_ss{i}"] - block.numbers[0]
-    # A triangle in space has its two faces as the sides 1 and 2.
-    sides = arrays[f"side_ss{i}"] - (3 if block.dim < space else 1)
+    # A shell, in the plane too, has its two faces as the sides 1 and 2.
+    sides = arrays[f"side_ss{i}"] - (3 if is_shell and block.dim == 2 else 1)
     mine = (rows >= 0) & (rows < len(block.nodes)) & (sides >= 0)
     corners = block.nodes[rows[mine, None], np.array(_SIDES[block.dim])[sides[mine]]]
     patch = _exodus_group(arrays, "ss", i, np.arange(len(corners)))

@@ -1,19 +1,15 @@
-"""Bytes and text from disk, and files that are written whole or not at all."""
+"""Bytes and text from disk."""
 
 import codecs
-import errno
 import gzip
 import io
 import mmap
 import os
-import tempfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeAlias, cast
 
-from dec import ranks
 from dec.errors import DataError, MeshError, unknown
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -124,34 +120,3 @@ def decoded(data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError:
         return data.decode("cp1252", "replace")
-
-
-def is_writer() -> bool:
-    """Whether this process is the one that writes the results. Of several ranks it is the first."""
-    return not ranks.rank()
-
-
-@contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` once the block has ended without an error.
-
-    Only the writer keeps its files.
-    """
-    if not is_writer():
-        with tempfile.TemporaryDirectory(prefix="dec-") as scratch:
-            yield Path(scratch)
-        return
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".dec-", dir=folder) as scratch:
-            yield Path(scratch)
-            moves = {file: folder / file.name for file in Path(scratch).iterdir()}
-            for target in moves.values():
-                if target.is_dir():
-                    raise IsADirectoryError(errno.EISDIR, f"{target.name} is a folder")
-            for file, target in moves.items():
-                file.replace(target)
-    except OSError as error:
-        raise DataError(
-            f"cannot write into {str(folder)!r}: {error.strerror or error}. Choose another."
-        ) from None

@@ -170,11 +170,15 @@ class _File:
                 "the file lacks its nodes or its elements. Mesh the model, and save it again."
             )
         tags, points = (np.concatenate(parts) for parts in zip(*self._nodes, strict=True))
-        blocks = []
+        blocks, physicals = [], dict[tuple[int, str], int]()
         for kind, numbers, nodes, tagged in self._elements:
             blocks.append(block := Block(TYPES[kind][0], nodes, numbers))
             block.groups.update(named(tagged, self._names[block.dim]))
+            for tag in tagged:
+                [name] = named({tag: tagged[tag][:0]}, self._names[block.dim])
+                physicals.setdefault((block.dim, name), tag)
         contents = Listing(points, blocks, tags)
+        contents.physicals = physicals
         contents.copies_cells = self._version < 4
         for link in self._links:
             contents.link(link)

@@ -1,14 +1,19 @@
 """Gmsh's MSH format, version 4.1, as text."""
 
+import re
 from collections.abc import Mapping
+from itertools import count as counting
+from itertools import filterfalse
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
-from dec.arrays import Array, blocks, distinct_rows, mask_of
+from dec.arrays import Array, distinct_rows, mask_of
 from dec.errors import DataError
+from dec.io.directions import directed_facets, positive_cells
 from dec.io.gmsh_reader import NO_REGION
+from dec.io.text import write_table
 from dec.mesh.mesh import Mesh
 
 _ELEMENT_TYPES = (15, 1, 2, 4)
@@ -35,11 +40,12 @@ def write_gmsh(
     if len(rest) and (regions or len(facets)):
         regions[NO_REGION] = rest
     parts = [
-        _Part(n - 1, mesh.complex.simplices(n - 1)[facets], facets, mesh.patches, len(mesh.cells)),
-        _Part(n, mesh.cells, np.arange(len(mesh.cells)), regions, 0),
+        _Part(n - 1, directed_facets(mesh, facets), facets, mesh.patches, len(mesh.cells)),
+        _Part(n, positive_cells(mesh), np.arange(len(mesh.cells)), regions, 0),
     ]
     with path.open("w", encoding="utf-8", newline="\n") as file:
-        names = [f'{p.dim} {i} "{name}"' for p in parts for i, name in enumerate(p.names, 1)]
+        numbers = _physical_numbers([(p.dim, name) for p in parts for name in p.names], mesh)
+        names = [f'{dim} {number} "{name}"' for (dim, name), number in numbers.items()]
         _lines(file, "$MeshFormat", "4.1 0 8", "$EndMeshFormat")
         _lines(file, "$PhysicalNames", len(names), *names, "$EndPhysicalNames")
 
@@ -50,7 +56,8 @@ def write_gmsh(
         sizes = counts | {n - 1: counts[n - 1] + spare}
         _lines(file, "$Entities", _words(*(sizes.get(dim, 0) for dim in range(4))))
         for part in parts:
-            for tag, (physicals, rows) in enumerate(part.entities, 1):
+            for tag, (groups, rows) in enumerate(part.entities, 1):
+                physicals = np.array([numbers[part.dim, part.names[i - 1]] for i in groups], int)
                 _entity(file, part.dim, tag, points[part.simplices[rows].ravel()], physicals)
             for tag in range(counts[part.dim] + 1, sizes[part.dim] + 1):
                 _entity(file, part.dim, tag, points[:1], np.zeros(0, int))
@@ -58,14 +65,14 @@ def write_gmsh(
 
         count = len(points)
         _lines(file, "$Nodes", _words(1, count, 1, count), _words(n, 1, 0, count))
-        _table(file, np.arange(1, count + 1))
-        _table(file, points)
+        write_table(file, np.arange(1, count + 1))
+        write_table(file, points)
         count = len(facets) + len(mesh.cells)
         _lines(file, "$EndNodes", "$Elements", _words(sum(counts.values()), count, 1, count))
         for part in parts:
             for tag, (_, rows) in enumerate(part.entities, 1):
                 _lines(file, _words(part.dim, tag, _ELEMENT_TYPES[part.dim], len(rows)))
-                _table(file, part.first_number + rows + 1, part.simplices[rows] + 1)
+                write_table(file, part.first_number + rows + 1, part.simplices[rows] + 1)
         _lines(file, "$EndElements")
 
         if maps:
@@ -74,7 +81,7 @@ def write_gmsh(
             for images in maps:
                 for tag, pairs in enumerate(images, master + 1):
                     _lines(file, _words(n - 1, tag, master), 0, len(pairs))  # 0: with no matrix
-                    _table(file, pairs + 1)
+                    write_table(file, pairs + 1)
                 master += len(images) + 1
             _lines(file, "$EndPeriodic")
 
@@ -101,7 +108,7 @@ class _Part:
         self.dim, self.simplices, self.first_number = dim, simplices, first_number
         self.names = list(groups)
         size = int(numbers.max(initial=0)) + 1
-        # Column 0 stays empty, for physical groups count from 1.
+        # Column 0 stays empty, so that a part with no groups has one entity.
         member = [
             np.zeros(len(numbers), bool),
             *(mask_of(g, size)[numbers] for g in groups.values()),
@@ -111,6 +118,22 @@ class _Part:
         self.entities = [
             (np.flatnonzero(table[row]), np.flatnonzero(entity == i)) for i, row in enumerate(first)
         ]
+
+
+def _physical_numbers(groups: list[tuple[int, str]], mesh: Mesh) -> dict[tuple[int, str], int]:
+    """Each group's number in the file that it came from, or that of its name, or a free one."""
+    numbers = {group: mesh._physicals[group] for group in groups if group in mesh._physicals}
+    taken = {(dim, number) for (dim, _), number in numbers.items()}
+    for dim, name in groups:
+        is_number = re.fullmatch("[1-9][0-9]{0,8}", name)
+        if is_number and (dim, name) not in numbers and (dim, int(name)) not in taken:
+            numbers[dim, name] = int(name)
+            taken.add((dim, int(name)))
+    free = {
+        dim: filterfalse({i for k, i in taken if k == dim}.__contains__, counting(1))
+        for dim in range(4)
+    }
+    return {group: numbers.get(group) or next(free[group[0]]) for group in groups}
 
 
 def _maps(link: Array) -> list[Array]:
@@ -128,7 +151,7 @@ def _entity(file: TextIO, dim: int, tag: int, points: Array, physicals: Array) -
 
 def _view(file: TextIO, section: str, name: str, rows: Array, values: Array) -> None:
     _lines(file, f"${section}", 1, f'"{name}"', 1, 0.0, 3, 0, values.size // len(rows), len(rows))
-    _table(file, rows + 1, values)
+    write_table(file, rows + 1, values)
     _lines(file, f"$End{section}")
 
 
@@ -138,10 +161,3 @@ def _words(*words: object) -> str:
 
 def _lines(file: TextIO, *lines: object) -> None:
     file.writelines(f"{line}\n" for line in lines)
-
-
-def _table(file: TextIO, *columns: Array) -> None:
-    table = np.column_stack(columns)
-    row = " ".join(["%.17g"] * table.shape[1]) + "\n"
-    for block in blocks(len(table), table.shape[1]):
-        file.write(row * len(table[block]) % tuple(table[block].ravel().tolist()))

@@ -11,6 +11,7 @@ from dec.arrays import blocks as chunks
 from dec.errors import MeshError, counted
 from dec.mesh.defects import doubts
 from dec.mesh.mesh import Mesh
+from dec.mesh.orientation import parities
 from dec.mesh.periodic import renumbered_links
 from dec.mesh.validation import LARGEST_COORDINATE, Numbering
 
@@ -22,12 +23,16 @@ _DIMENSIONS = {shape: k for k, shape in enumerate(SIMPLICES)} | dict.fromkeys(
 
 @dataclass(eq=False)
 class Block:
-    """Elements of one shape, corners first. `numbers` are the file's own; `groups` gives rows."""
+    """Elements of one shape, corners first. `numbers` are the file's own; `groups` gives rows.
+
+    Elements that `are_sides` were read from the bits of cells, and so come once for each cell.
+    """
 
     shape: str
     nodes: Array
     numbers: Array
     groups: dict[str, Array] = field(default_factory=dict)
+    are_sides: bool = False
     dim: int = field(init=False)
 
     def __post_init__(self) -> None:
@@ -40,7 +45,8 @@ class Listing:
 
     `tags` are the numbers by which the blocks refer to the points, or the first of a run of them.
     With `copies_cells`, the format repeats a cell for each group that it is in. `links` are the
-    periodic pairs of points, as one array for each motion.
+    periodic pairs of points, as one array for each motion. `physicals` has Gmsh's number of each
+    group, by its dimension and name.
     """
 
     def __init__(self, points: Array, blocks: Iterable[Block], tags: Array | int) -> None:
@@ -51,6 +57,7 @@ class Listing:
         self.doubts: list[str] = []
         self.links: list[Array] = []
         self.copies_cells = False
+        self.physicals: dict[tuple[int, str], int] = {}
 
     def _resolved(self, block: Block) -> Block:
         if block.shape in SIMPLICES and block.nodes.shape[1] <= block.dim:
@@ -111,8 +118,20 @@ class Listing:
         mesh = Mesh.__new__(Mesh)
         mesh._adopt_checked(points, vertex[cells], Numbering(numbers, self.tags[used]))
         mesh._links = renumbered_links(self.links, vertex)
-        facets, patches, numbers = _joined([b for b in of_dim[n - 1] if b.groups], n - 1)
-        mesh._name(regions, self._found(mesh.complex.index(vertex[facets]), patches, numbers))
+        sides = [block for block in of_dim[n - 1] if block.groups]
+        corners, patches, numbers = _joined(sides, n - 1)
+        facets = mesh.complex.index(vertex[corners])
+        if any(block.are_sides for block in sides) and _are_stale(mesh, facets, patches):
+            patches = {}
+            self.doubts.append(
+                "the patches are left out, for their arrays no longer fit the cells: a filter has "
+                "reordered the corners. Apply it to a mesh whose patches are cells of their own, "
+                "as in .msh, or name them again with mesh.with_groups."
+            )
+        mesh._name(regions, self._found(facets, patches, numbers), self.physicals)
+        if self.physicals:
+            mesh._directions = np.zeros(mesh.complex.size(n - 1), np.int8)
+            mesh._directions[facets[facets >= 0]] = parities(vertex[corners])[facets >= 0]
         self.doubts += doubts(mesh)
         return mesh
 
@@ -192,6 +211,13 @@ class Index:
             return rows
         at = np.searchsorted(self._tags, tags).clip(max=len(self._tags) - 1)
         return np.where(self._tags[at] == tags, self._order[at], -1)
+
+
+def _are_stale(mesh: Mesh, facets: Array, patches: Mapping[str, Array]) -> bool:
+    """Whether some facet of a patch is marked by only one of its two cells."""
+    holders = np.diff(mesh.complex.narrow_boundary(mesh.dim).indptr)
+    marked = (np.unique(facets[rows], return_counts=True) for rows in patches.values())
+    return any((times < holders[members]).any() for members, times in marked)
 
 
 def _may_repeat(cells: Array) -> bool:

@@ -123,7 +123,9 @@ def read_netgen(data: bytes) -> Listing:
     def names(k: int) -> dict[int, str]:
         keyword = ("materials", "bcnames", "cd2names", "cd3names")[max(space - k, 0)]
         rows = re.findall(rb"\n[ \t]*(\d{1,18})[ \t]+(\S[^\n]*)", sections.get(keyword, [b""])[0])
-        return {int(number): decoded(name).strip() for number, name in rows}
+        found = {int(number): decoded(name).strip() for number, name in rows}
+        # In the plane Netgen calls each boundary with no name "default", and keeps them apart.
+        return {i: name for i, name in found.items() if (name, space, k) != ("default", 2, 1)}
 
     def elements(
         keyword: str, shapes: dict[int, str], tag: int, size: int, k: int

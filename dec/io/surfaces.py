@@ -48,9 +48,20 @@ def read_off(data: bytes) -> Listing:
     if not header:
         raise damaged("the header is cut off, or is not OFF with the counts of vertices and faces")
     lines = Lines(text[header.end() :], text, header.end())
-    points = lines.table(3, "vertices", int(header[1]))
-    contents = Listing(points, _counted_faces(lines, int(header[2])), 0)
-    lines.finish()
+    vertices, faces = int(header[1]), int(header[2])
+    stream = lines.values[3 * vertices :]
+    # With no colours or normals the counts alone tell the numbers apart, wherever lines break.
+    if (
+        header[0].lstrip().startswith(b"OFF")
+        and 0 < len(stream) == 4 * faces
+        and (stream[::4] == 3).all()
+    ):
+        blocks = _faces(stream, 4 * np.arange(faces) + 1, np.full(faces, 3), 0)
+        contents = Listing(lines.values[: 3 * vertices].reshape(-1, 3), blocks, 0)
+    else:
+        points = lines.table(3, "vertices", vertices)
+        contents = Listing(points, _counted_faces(lines, faces), 0)
+        lines.finish()
     contents.check_ending(text)
     return contents
 
@@ -81,13 +92,15 @@ def read_obj(data: bytes) -> Listing:
             replace(b, shape="triangle") if b.nodes.shape[1] in (6, 10, 15) else b for b in blocks
         ]
 
-    opens = keys == (b"g" if (keys == b"g").any() else b"o")
-    names = ["", *(decoded(name).strip() for name in bodies[opens])]
+    # A line g lists the groups that the faces below it are in. An object has one name.
+    has_groups = any(map(bytes.strip, bodies[keys == b"g"]))
+    opens = keys == (b"g" if has_groups else b"o")
+    lines = ["", *(decoded(line).strip() for line in bodies[opens])]
     of_face = np.cumsum(opens)[is_face]
     for block in blocks:
         for i, rows in groups_by_tag(of_face[block.numbers - 1]).items():
-            if names[i]:
-                block.groups[names[i]] = np.r_[block.groups.get(names[i], rows[:0]), rows]
+            for name in filter(None, lines[i].split() if has_groups else [lines[i]]):
+                block.groups[name] = np.r_[block.groups.get(name, rows[:0]), rows]
     path, starts, sizes = runs(b"l", 2)
     tails = np.delete(np.arange(len(path)), starts + sizes - 1)
     of_line = np.repeat(np.arange(len(sizes)) + 1, sizes - 1)

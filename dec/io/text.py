@@ -1,12 +1,13 @@
-"""What the readers share: text, XML and bytes, parsed a whole array at a time."""
+"""What the formats share: text, XML and bytes, a whole array at a time."""
 
 import re
 import warnings
+from typing import TextIO
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays import Array, blocks
 from dec.errors import MeshError
 from dec.io.files import as_utf8, decoded
 
@@ -113,3 +114,11 @@ def binary(data: bytes, layout: "np.dtype[np.generic] | str", count: int, start:
     if count < 0 or start < 0 or start + count * np.dtype(layout).itemsize > len(data):
         raise damaged(f"a count announces {count:,} entries, more than the file holds")
     return np.frombuffer(data, layout, count, start)
+
+
+def write_table(file: TextIO, *columns: Array, row: str = "") -> None:
+    """Write a line for each row: in a format of the % operator, or else with all digits."""
+    table = np.column_stack(columns)
+    row = (row or " ".join(["%.17g"] * table.shape[1])) + "\n"
+    for block in blocks(len(table), table.shape[1]):
+        file.write(row * len(table[block]) % tuple(table[block].ravel().tolist()))

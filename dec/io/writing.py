@@ -8,19 +8,23 @@ from urllib.parse import quote
 import numpy as np
 
 from dec.algebra import Chain, Cochain
-from dec.arrays import Array, mask_of
+from dec.arrays import Array, as_array, mask_of
 from dec.errors import DataError, MeshError, warn
 from dec.forms.form import Form
 from dec.forms.sampled import Sampled
 from dec.forms.subdivided import Subdivision, levels
 from dec.io.cell_arrays import PATCH, REGION, SEAM
-from dec.io.files import PathLike, as_path, is_writer, staged
+from dec.io.directions import positive_cells
+from dec.io.files import PathLike, as_path
 from dec.io.gmsh_writer import write_gmsh
 from dec.io.meshio_guard import format_of, guarded
+from dec.io.plain_writers import WRITERS
 from dec.io.reading import contents_of
+from dec.io.staging import is_writer, staged
 from dec.mesh.gluing import unglued
 from dec.mesh.mesh import Mesh
 from dec.mesh.periodic import seam_vertices
+from dec.mesh.subdivision import turned
 
 _CELL_TYPES = ("vertex", "line", "triangle", "tetra")
 
@@ -35,7 +39,8 @@ _SPELLINGS: dict[str, Callable[[str], str]] = {
     "vtk": lambda name: quote(name, safe=":"),
     "xdmf": str,
 }
-_WRITERS = {"vtk": "vtk42"}  # VTK does not know the types that meshio writes in version 5.1
+# VTK does not know the types that meshio writes in version 5.1, and Gmsh opens no binary .vtk.
+_OPTIONS: dict[str, dict[str, Any]] = {"vtk": {"file_format": "vtk42", "binary": False}}
 
 
 def write(
@@ -116,7 +121,7 @@ class _Data:
         elif isinstance(field, Sampled):
             self.on_cells[name] = _in_space(field.at_centres())
         elif not isinstance(field, Chain | Cochain):
-            values = np.asarray(field)
+            values = as_array(field, f"the field {name!r}")
             counts = len(mesh.cells), len(mesh.points)
             if (
                 values.dtype.kind not in "biuf"
@@ -142,9 +147,9 @@ def _in_space(values: Array) -> Array:
     )
 
 
-def _group_arrays(mesh: Mesh) -> dict[str, Array]:
+def _group_arrays(mesh: Mesh, corners: Array) -> dict[str, Array]:
     """A mask for each region, and for each patch a bit for the side opposite each corner."""
-    ranks, bits = np.argsort(np.argsort(mesh.cells, axis=1), axis=1), 1 << np.arange(mesh.dim + 1)
+    ranks, bits = np.argsort(np.argsort(corners, axis=1), axis=1), 1 << np.arange(mesh.dim + 1)
     sides = np.take_along_axis(mesh.complex.cell_faces(mesh.dim - 1), mesh.dim - ranks, axis=1)
     arrays = {REGION + name: mask_of(cells, len(sides)) for name, cells in mesh.regions.items()}
     for name, facets in mesh.patches.items():
@@ -157,10 +162,11 @@ def _write_other(path: Path, data: _Data) -> None:
     import meshio
 
     mesh, name = data.mesh, format_of(path)
-    cells = [(_CELL_TYPES[mesh.dim], mesh.cells)]
+    corners = positive_cells(mesh)
     if name not in _SPELLINGS:
-        _write_bare(path, name, meshio.Mesh(_in_space(mesh.points), cells), data)
+        _write_bare(path, name, corners, data)
         return
+    cells = [(_CELL_TYPES[mesh.dim], corners)]
 
     # The simplices of chains follow the cells, and every array is zero where it has no value.
     supports = {}
@@ -174,7 +180,7 @@ def _write_other(path: Path, data: _Data) -> None:
             values,
             *(np.zeros((len(s), *values.shape[1:]), values.dtype) for s in supports.values()),
         ]
-        for key, values in (_group_arrays(unglued(mesh)) | data.on_cells).items()
+        for key, values in (_group_arrays(unglued(mesh), corners) | data.on_cells).items()
     }
     for key, chain in data.on_faces.items():
         arrays[key] = [np.zeros(len(mesh.cells))] + [
@@ -191,7 +197,7 @@ def _write_other(path: Path, data: _Data) -> None:
     )
     with guarded(f"{path.name} cannot be written"):
         whole = meshio.Mesh(_in_space(mesh.points), cells, point_data, cell_data)
-        meshio.write(path, whole, _WRITERS.get(name, name))
+        meshio.write(path, whole, **_OPTIONS.get(name, {"file_format": name}))
 
 
 def write_loose_cells(path: PathLike, corners: Array, arrays: Mapping[str, Array]) -> None:
@@ -205,16 +211,25 @@ def write_loose_cells(path: PathLike, corners: Array, arrays: Mapping[str, Array
     data = {key: [values] for key, values in arrays.items()}
     loose = meshio.Mesh(_in_space(corners.reshape(-1, space)), cells, cell_data=data)
     with staged(path.parent) as scratch, guarded(f"{path.name} cannot be written"):
-        meshio.write(scratch / path.name, loose, _WRITERS.get(name, name))
+        meshio.write(scratch / path.name, loose, **_OPTIONS.get(name, {"file_format": name}))
 
 
-def _write_bare(path: Path, name: str, bare: Any, data: _Data) -> None:
+def _write_bare(path: Path, name: str, corners: Array, data: _Data) -> None:
     """Points and cells alone. Some of meshio's writers drop cells, so the file is read back."""
+    import meshio
+
     if data.on_points or data.on_cells or data.on_faces:
         raise DataError(f"fields cannot be written to {path.name}. Use .vtu, .vtk, .xdmf or .msh.")
     failure = f"{path.name} cannot hold this mesh"
-    with guarded(failure), np.printoptions(legacy="1.25"):  # or numbers come out as np.float64(…)
-        bare.write(path, name)
+    n, points = data.mesh.dim, _in_space(data.mesh.points)
+    if name == "med" and n == 3:  # MED's tetrahedra are left-handed
+        corners = turned(corners, -np.ones(len(corners)))
+    if (name, n) in WRITERS:
+        with path.open("w", encoding="ascii", newline="\n") as file:
+            WRITERS[name, n](file, points, corners)
+    else:
+        with guarded(failure), np.printoptions(legacy="1.25"):  # or it writes np.float64(…)
+            meshio.Mesh(points, [(_CELL_TYPES[n], corners)]).write(path, name)
     try:
         written = contents_of(path).blocks
     except MeshError:

@@ -1,5 +1,6 @@
 """XDMF through meshio, which reads one grid only. FEniCS puts tags in further grids."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,29 +16,86 @@ from dec.io.meshio_guard import guarded
 from dec.io.meshio_reader import from_meshio
 from dec.io.text import damaged, whole, xml_root
 
+_MOST_REFERENCES = 16
+
 
 def read_xdmf(data: bytes, path: Path) -> Listing:
     """The mesh of an XDMF file at its first time step, with the tags of its other grids."""
-    grids = list(_grids(xml_root(data).find("Domain")))
+    root = xml_root(data)
+    _follow_references(root)
+    grids = list(_grids(root.find("Domain")))
     meshes = [grid for grid in grids if grid.find("Geometry/DataItem") is not None]
     if len(meshes) != 1:
         raise MeshError(f"the file holds {len(meshes)} meshes. Save just one in each file.")
-    geometry = meshes[0].findall("Geometry")
+    mesh, geometry = meshes[0], meshes[0].findall("Geometry")
+    others = [grid for grid in grids if grid is not mesh]
+    tagged = [
+        (grid, tags)
+        for grid in others
+        if grid.find("Topology/DataItem") is not None
+        and (tags := grid.find("Attribute[@Center='Cell']")) is not None
+    ]
     with guarded("the file cannot be read as XDMF"):
-        # A time step that has no cells of its own refers to those of the mesh.
-        holders = [g for g in grids if g is meshes[0] or g.find("Topology/DataItem") is None]
-        arrays = [a for grid in holders for a in grid.findall("Attribute") if _is_wanted(a)]
-        contents = from_meshio(_read(path, *geometry, *meshes[0].findall("Topology"), *arrays))
-        for grid in grids:
-            tags = grid.find("Attribute[@Center='Cell']")
-            if grid is meshes[0] or tags is None or grid.find("Topology/DataItem") is None:
-                continue
+        sets = []
+        for grid, tags in tagged:
+            name = grid.get("Name") or tags.get("Name") or "tags"
             tags.set("Name", "tags")
-            for block in from_meshio(
-                _read(path, *geometry, *grid.findall("Topology"), tags)
-            ).blocks:
-                _add(contents, block)
+            found = from_meshio(_read(path, *geometry, *grid.findall("Topology"), tags))
+            sets += [(name, block) for block in found.blocks]
+        contents = from_meshio(_read(path, *geometry, *mesh.findall("Topology"), *_arrays([mesh])))
+        if not any(block.dim == contents.dim for _, block in sets):
+            # A grid with no cells of its own is a time step or a function on those of the mesh.
+            steps = [grid for grid in others if grid.find("Topology/DataItem") is None]
+            if arrays := _arrays(steps):
+                parts = *geometry, *mesh.findall("Topology"), *_arrays([mesh]), *arrays
+                contents = from_meshio(_read(path, *parts))
+        _keep_apart(sets, contents.blocks)
+        for _, block in sets:
+            _add(contents, block)
     return contents
+
+
+def _follow_references(root: Element) -> None:
+    """Put in the place of each element that refers to another by a path a copy of that one."""
+    links = [element for element in root.iter() if element.get("Reference")]
+    for link in links:
+        target: Element | None = link
+        for _ in range(_MOST_REFERENCES):
+            if target is None or not (way := target.get("Reference")):
+                break
+            way = ((target.text or "") if way == "XML" else way).strip()
+            try:
+                target = root.find("." + way.removeprefix("/Xdmf"))
+            except (SyntaxError, KeyError, TypeError):
+                target = None
+        if (
+            target is None
+            or target.get("Reference")
+            or target.tag != link.tag
+            or link in target.iter()
+            or link.tag == "Grid"
+        ):
+            shown = (link.text if link.get("Reference") == "XML" else link.get("Reference")) or ""
+            raise MeshError(
+                f"the reference {shown.strip()[:80]!r} leads to no {link.tag} in this file. Save "
+                "the mesh with its data in place."
+            )
+        link.attrib, link.text, link[:] = dict(target.attrib), target.text, list(target)
+
+
+def _arrays(grids: list[Element]) -> list[Element]:
+    return [array for grid in grids for array in grid.findall("Attribute") if _is_wanted(array)]
+
+
+def _keep_apart(sets: list[tuple[str, Block]], own: list[Block]) -> None:
+    """Each set of tags has its own numbers. One that shares any with another gets its name too."""
+    uses = Counter((b.dim, tag) for b in (*own, *(b for _, b in sets)) for tag in b.groups)
+    seen: Counter[tuple[int, str]] = Counter()
+    for name, block in sets:
+        seen[block.dim, name] += 1
+        prefix = name + f"#{seen[block.dim, name]}" * (seen[block.dim, name] > 1)
+        if any(uses[block.dim, tag] > 1 for tag in block.groups):
+            block.groups = {f"{prefix}.{tag}": rows for tag, rows in block.groups.items()}
 
 
 def _grids(parent: Element | None) -> Iterator[Element]:

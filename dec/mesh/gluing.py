@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.arrays import Array, distinct_rows, mask_of, subsets, table_matrix
+from dec.arrays import Array, as_array, distinct_rows, mask_of, subsets, table_matrix
 from dec.errors import DataError, MeshError, place, warn
 from dec.graphs import joined
 from dec.mesh import geometry
@@ -42,7 +42,11 @@ def glued(mesh: "Mesh", given: ArrayLike | None) -> "Mesh":
             f"{result.place(n - 2, tips[0])}, and no field passes through it. Unless that is "
             "meant, mesh both sides alike and pair every point of them."
         )
-    result._name(mesh.regions, {name: image[facets] for name, facets in mesh.patches.items()})
+    result._name(
+        mesh.regions,
+        {name: image[facets] for name, facets in mesh.patches.items()},
+        mesh._physicals,
+    )
     return result
 
 
@@ -51,16 +55,13 @@ def unglued(mesh: "Mesh") -> "Mesh":
     if not mesh.is_periodic:
         return mesh
     result = mesh._of(mesh.points, mesh.cells)
-    result._name(mesh.regions, mesh.patches.cut_open(result.complex))
+    result._name(mesh.regions, mesh.patches.cut_open(result.complex), mesh._physicals)
     result._links = (mesh.periodic_pairs,)
     return result
 
 
 def _checked(given: ArrayLike, mesh: "Mesh") -> Array:
-    try:
-        pairs = np.asarray(given)
-    except ValueError:
-        pairs = np.array(None)
+    pairs = as_array(given, "the array of pairs")
     if not pairs.size:
         raise DataError(
             "there are no periodic pairs to glue. Declare them in Gmsh (Periodic Curve, Periodic "

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.algebra import SimplicialComplex
-from dec.arrays import Array, frozen, mask_of
+from dec.arrays import Array, as_array, frozen, is_mask, mask_of, unmasked
 from dec.errors import DataError, MeshError, listing, unknown
 
 
@@ -34,7 +34,7 @@ class Groups(Mapping[str, Array]):
         self.kind, self._complex, self._k, self._size = kind, complex, k, complex.size(k)
         self._vertices = vertices
         self._members = {
-            str(name): frozen(self._numbers(f"the {kind} {name!r}", np.asarray(members)))
+            str(name): frozen(self._numbers(f"the {kind} {name!r}", as_array(members)))
             for name, members in groups.items()
         }
 
@@ -92,7 +92,7 @@ class Groups(Mapping[str, Array]):
         size, k = self._size, self._k
         if not members.size:
             return np.zeros(0, np.intp)
-        if members.dtype == bool and members.shape == (size,):
+        if is_mask(unmasked(members, what), size):
             return np.flatnonzero(members)
         if members.dtype.kind not in "iu" or members.shape[1:] not in ((), (k + 1,)):
             raise MeshError(

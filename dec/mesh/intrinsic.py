@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.arrays import Array, frozen, subsets
+from dec.arrays import Array, as_real, frozen, subsets
 from dec.errors import MeshError
 from dec.mesh import geometry, validation
 from dec.mesh.orientation import agreeing_signs, parities
@@ -53,7 +53,7 @@ def lay_out(mesh: "Mesh", corners: Array, signs: Array) -> None:
 
 def _checked(lengths: ArrayLike, edges: Array) -> Array:
     try:
-        values = np.asarray(lengths, float)
+        values = as_real(lengths, "the array of edge lengths")
     except (TypeError, ValueError) as error:
         raise MeshError(f"the edge lengths must be an array of numbers ({error}).") from None
     if values.shape != (len(edges),):

@@ -82,6 +82,7 @@ class Mesh:
         self.complex = SimplicialComplex(glued)
         self._layout: Array | None = None  # the cells' corners, where there are no coordinates
         self._induced: Array | None = None  # the orientation as another mesh's boundary
+        self._directions: Array | None = None  # the sign with which a file listed each facet, or 0
         self._links: periodic.Links = ()
         self._lineage: tuple[tuple[bytes, Array], ...] = ()
         self._holders: dict[int, Array] = {}
@@ -89,7 +90,13 @@ class Mesh:
         self._numbering = validation.BY_ROW
         self._defects: dict[str, defects.Defect | None] = {}
 
-    def _name(self, regions: Mapping[Any, ArrayLike], patches: Mapping[Any, ArrayLike]) -> None:
+    def _name(
+        self,
+        regions: Mapping[Any, ArrayLike],
+        patches: Mapping[Any, ArrayLike],
+        physicals: Mapping[tuple[int, str], int] | None = None,
+    ) -> None:
+        self._physicals = physicals or {}  # a file's number for each group, by dimension and name
         self.regions = Groups("region", regions, self.complex, self.dim, self.vertex_numbers)
         self.patches = Groups("patch", patches, self.complex, self.dim - 1, self.vertex_numbers)
 
@@ -173,7 +180,11 @@ class Mesh:
     ) -> "Mesh":
         """The same mesh with more regions and patches. A name already in use is redefined."""
         mesh = copy.copy(self)
-        mesh._name({**self.regions, **(regions or {})}, {**self.patches, **(patches or {})})
+        mesh._name(
+            {**self.regions, **(regions or {})},
+            {**self.patches, **(patches or {})},
+            self._physicals,
+        )
         return mesh
 
     def corners(self, k: int | None = None, which: Array | slice = slice(None)) -> Array:

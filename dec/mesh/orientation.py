@@ -4,13 +4,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dec.arrays import Array, Sparse, subsets, table_matrix
-from dec.errors import MeshError
+from dec.arrays import Array, Sparse, ratio, subsets, table_matrix
+from dec.errors import MeshError, warn
 from dec.graphs import joined
 from dec.mesh import geometry
 
 if TYPE_CHECKING:
     from dec.mesh.mesh import Mesh
+
+_LEAST_FLATNESS, _MARGIN = 0.05, 0.05
+"""A shorter mean of the unit normals is none. A smaller lead does not decide."""
 
 
 def cell_signs(mesh: "Mesh") -> Array:
@@ -62,9 +65,9 @@ def _two_sided_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> tuple
 def _coherent_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> Array:
     """The agreeing signs that geometry picks out.
 
-    On an open connected part, the largest component of the total normal (or, in higher
-    codimension, of the total tangent) is positive. On a closed one, that of the cone over it is:
-    a hypersurface gets its outward normal, and a loop in the xy-plane runs anticlockwise.
+    Where a connected part has a mean normal (or, in higher codimension, a mean tangent), the
+    largest component of that is positive. A closed part or a tube has none, and goes by the cone
+    from its centre: the normal points outwards, and a loop in the xy-plane runs anticlockwise.
     """
     signs, part = _two_sided_signs(mesh, k, simplices, what)
     sides, corners = mesh.complex.d(k - 1)[simplices], mesh.corners(k, simplices)
@@ -73,18 +76,45 @@ def _coherent_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> Array:
     directions, space = geometry.multivectors(corners), corners.shape[2]
     if k + 1 == space:
         directions = directions @ geometry.flux_components(space).T
+    sizes = geometry.norms(directions)
     total = parts @ directions
-    is_open = abs(parts @ sides).sum(axis=1) > 0
-    # A wall across a periodic mesh has no rim, and yet encloses nothing.
-    is_open |= geometry.norms(total) > 1e-6 * (abs(parts) @ geometry.norms(directions))
-    if is_open.all():
-        return np.asarray(signs * leading_signs(total)[part])
+    # 1 on a plane. A curve's total is its chord, but the rims of a tube vary with the mesh.
+    flatness = geometry.norms(total) / (abs(parts) @ sizes)
+    least = 1e-6 if k == 1 else _LEAST_FLATNESS
 
     if mesh.is_periodic:
         corners = corners + _shifts_together(sides, corners)[:, None]
-    apex = np.broadcast_to(corners.mean(axis=(0, 1)), corners[:, :1].shape)
-    cones = parts @ geometry.multivectors(np.concatenate([apex, corners], axis=1))
-    return np.asarray(signs * np.where(is_open, leading_signs(total), leading_signs(cones))[part])
+    centres = abs(parts) @ (sizes[:, None] * corners.mean(axis=1)) / (abs(parts) @ sizes)[:, None]
+    cones = geometry.multivectors(np.concatenate([centres[part, None], corners], axis=1))
+    cone = parts @ cones
+    by_mean, by_cone, has_mean = leading_signs(total), leading_signs(cone), flatness > least
+
+    is_tie = np.where(
+        has_mean,
+        _is_tie(total, flatness > 1 - 1e-9),
+        _is_tie(cone) | (geometry.norms(cone) < _MARGIN * (abs(parts) @ geometry.norms(cones))),
+    )
+    is_tie |= (least / 2 < flatness) & (flatness < 2 * least) & (by_mean != by_cone)
+    if is_tie.any():
+        warn(
+            f"the orientation of {what} is nearly a tie in the part that holds "
+            f"{mesh.place(k, simplices[is_tie[part].argmax()])}, and another mesh of this shape "
+            "may have the opposite one. Check the sign of the result, or give a Chain or a "
+            "polyline of your own."
+        )
+    return np.asarray(signs * np.where(has_mean, by_mean, by_cone)[part])
+
+
+def _is_tie(vectors: Array, is_exact: Array | bool = False) -> Array:
+    """Whether a small change could turn `leading_signs`. Exact vectors change only by rounding."""
+    lead = leads(vectors)
+    return np.where(is_exact, (lead > 1e-8) & (lead < 1e-4), lead < _MARGIN)
+
+
+def leads(vectors: Array) -> Array:
+    """By what share of its length each row's largest component beats those of the other sign."""
+    gaps = vectors.max(axis=1, initial=0) + vectors.min(axis=1, initial=0)
+    return ratio(abs(gaps), geometry.norms(vectors))
 
 
 def _shifts_together(sides: Sparse, corners: Array) -> Array:

@@ -21,7 +21,7 @@ def submesh(mesh: "Mesh", cells: Array) -> "Mesh":
     if mesh._induced is not None:
         part._induced = mesh._induced[cells]
     regions = mesh.regions.within(mask_of(cells, len(mesh.cells)))
-    part._name(regions, mesh.patches.within(mesh.complex.closure(n, cells)[n - 1]))
+    part._name(regions, mesh.patches.within(mesh.complex.closure(n, cells)[n - 1]), mesh._physicals)
     return part
 
 
@@ -37,7 +37,7 @@ def of_facets(mesh: "Mesh", facets: Array) -> "Mesh":
     with suppress(MeshError):  # a one-sided mesh induces no orientation
         if (signs := mesh.outward[facets]).all():
             part._induced = signs
-    part._name(mesh.patches.within(mask_of(facets, mesh.complex.size(k))), {})
+    part._name(mesh.patches.within(mask_of(facets, mesh.complex.size(k))), {}, mesh._physicals)
     return part
 
 

@@ -73,3 +73,16 @@ def link_of(vertices: Array) -> Array:
     members = table_matrix(classes[:, None], 1, len(points))
     same = (members @ members.T).tocoo()
     return np.asarray(points[np.column_stack([same.row, same.col])])
+
+
+def seam_sides(mesh: "Mesh") -> tuple[Array, Array]:
+    """For each glued facet its two cells, and which side of each it is: two arrays (2, facets)."""
+    n, vertices = mesh.dim, mesh.vertex_numbers
+    near = np.flatnonzero((np.bincount(vertices)[vertices] > 1)[mesh.cells].any(axis=1))
+    facets = mesh.complex.cell_faces(n - 1)[near].ravel()
+    order = np.argsort(facets, kind="stable")
+    shared = np.flatnonzero(np.diff(facets[order]) == 0)
+    slots = order[np.array([shared, shared + 1])]
+    points = mesh.point_numbers(n, near)[:, subsets(n + 1, n)].reshape(-1, n)[slots]
+    cells, sides = np.divmod(slots[:, (points[0] != points[1]).any(axis=1)], n + 1)
+    return near[cells], sides

@@ -85,7 +85,7 @@ def _halved(mesh: "Mesh") -> "Mesh":
         name: np.repeat(mask_of(members, len(cuts)), 2**n) for name, members in mesh.regions.items()
     }
     patches = {name: _halved_facets(mesh, fine, cuts, f) for name, f in mesh.patches.items()}
-    fine._name(regions, patches)
+    fine._name(regions, patches, mesh._physicals)
     return fine
 
 

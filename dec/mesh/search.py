@@ -1,16 +1,24 @@
 """A spatial index of simplices, for points and for line segments."""
 
+from itertools import zip_longest
+
 import numpy as np
 
 from dec.arrays import Array, blocks
 from dec.mesh import geometry
 
 _LEAF = 4
+_CROWD = 48
+"""So many upright boxes round a point are too many. Plain tetrahedra have about ten."""
 _SLACK, _ROUNDING = 1e-9, 64 * np.finfo(float).eps
 
 
 class SpatialIndex:
-    """A balanced tree of bounding boxes. Queries go down it together, a level at a time."""
+    """A balanced tree of bounding boxes. Queries go down it together, a level at a time.
+
+    Upright boxes are quick to find, but round thin slanted cells they hold many others too. There
+    each box is turned to the principal axes of what it holds.
+    """
 
     def __init__(self, corners: Array) -> None:
         self._corners = corners
@@ -29,28 +37,49 @@ class SpatialIndex:
             order = order.reshape(2**level, -1)
             sample = order[:, :: max(1, order.shape[1] // 32)]
             axis = np.ptp(centres[:, sample], axis=2).argmax(axis=0)
-            halves = np.argpartition(centres[axis[:, None], order], order.shape[1] // 2, axis=1)
-            order = np.take_along_axis(order, halves, axis=1)
+            order = _halved(order, centres[axis[:, None], order])
         self._order = order.ravel()
 
         # A box is stored as (lower, -upper), so that one comparison tests both ends.
-        self._levels = [np.hstack([lower - margin, -upper - margin])[self._order]]
+        upright = np.hstack([lower - margin, -upper - margin])
+        self._levels = [upright[self._order]]
         for children in [width] + [2] * depth:
             boxes = self._levels[0]
             self._levels.insert(0, boxes.reshape(-1, children, boxes.shape[1]).min(axis=1))
 
-    def _overlaps(self, lower: Array, upper: Array) -> tuple[Array, Array]:
-        """All pairs of a query box and a simplex whose boxes meet."""
-        bounds = np.hstack([upper, -lower])
+        self._axes: list[Array] = []
+        probes = corners[:: len(corners) // 32 or 1].mean(axis=1)
+        if len(self._overlaps(probes, probes)[0]) > _CROWD * len(probes):
+            self._turn(depth, margin)
+            self._levels.append(upright[self._order])
+
+    def _turn(self, depth: int, margin: Array) -> None:
+        """Build the levels above the cells anew, each box on the principal axes of its corners."""
+        order, self._levels, space = self._order, [], self._corners.shape[2]
+        for level in range(depth + 1):
+            order = order.reshape(2**level, -1)
+            points = self._corners[order].reshape(len(order), -1, space)
+            spread = points - points.mean(axis=1, keepdims=True)
+            self._axes.append(np.linalg.eigh(spread.mT @ spread)[1])
+            x, room = self._axes[-1].mT @ points.mT, 2 * margin[order].max(axis=1)
+            self._levels.append(np.hstack([x.min(axis=2) - room, -x.max(axis=2) - room]))
+            centres = x.reshape(len(order), space, order.shape[1], -1).mean(axis=3)
+            order = _halved(order, centres[np.arange(len(order)), centres.var(axis=2).argmax(1)])
+        self._order = order.ravel()
+
+    def _overlaps(self, a: Array, b: Array) -> tuple[Array, Array]:
+        """All pairs of a segment from a to b and a simplex, whose boxes meet."""
+        bounds = np.hstack([np.maximum(a, b), -np.minimum(a, b)])
         queries, nodes, above = np.arange(len(bounds)), np.zeros(len(bounds), np.intp), 1
-        for boxes in self._levels:
-            children = boxes.reshape(above, -1, boxes.shape[1])
-            pair, child = np.nonzero((children[nodes] <= bounds[queries, None]).all(axis=2))
-            queries, nodes, above = (
-                queries[pair],
-                nodes[pair] * children.shape[1] + child,
-                len(boxes),
-            )
+        for boxes, axes in zip_longest(self._levels, self._axes):
+            children, seen = boxes.reshape(above, -1, boxes.shape[1]), bounds[queries, None]
+            if axes is not None:
+                axes = axes.reshape(above, -1, *axes.shape[1:])[nodes]
+                p, q = (np.einsum("ni,ncij->ncj", end[queries], axes) for end in (a, b))
+                seen = np.concatenate([np.maximum(p, q), -np.minimum(p, q)], axis=2)
+            pair, child = np.nonzero((children[nodes] <= seen).all(axis=2))
+            queries, nodes = queries[pair], nodes[pair] * children.shape[1] + child
+            above = len(boxes)
         return queries, self._order[nodes]
 
     def locate(self, points: Array) -> tuple[Array, Array]:
@@ -85,7 +114,7 @@ class SpatialIndex:
         points = np.column_stack([np.interp(marks, np.arange(len(points)), x) for x in points.T])
 
         a, b = points[:-1], points[1:]
-        segments, cells = self._overlaps(np.minimum(a, b), np.maximum(a, b))
+        segments, cells = self._overlaps(a, b)
         corners = self._corners[cells]
         start, end = (geometry.barycentric(corners, ends[segments]) for ends in (a, b))
         enter, leave = _inside(start, end, _slacks(corners))
@@ -98,6 +127,11 @@ class SpatialIndex:
         met, enter, leave = (array[enter < leave] for array in (met, enter, leave))
         ends = (start[met] + t[:, None] * change[met] for t in (enter, leave))
         return cells[met], next(ends), next(ends)
+
+
+def _halved(order: Array, keys: Array) -> Array:
+    """Each row, with the members that have the lower half of the keys first."""
+    return np.take_along_axis(order, np.argpartition(keys, order.shape[1] // 2, axis=1), axis=1)
 
 
 def _slacks(corners: Array) -> Array:

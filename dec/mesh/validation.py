@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.algebra import SimplicialComplex
-from dec.arrays import Array, blocks, distinct_rows, subsets
+from dec.arrays import Array, as_real, blocks, distinct_rows, subsets, unmasked
 from dec.errors import DataError, MeshError, counted
 from dec.mesh import geometry
 
@@ -51,7 +51,8 @@ def points_and_cells(
 ) -> tuple[Array, Array]:
     """Copies of both arrays, once their shapes, types and numbers are sound."""
     try:
-        points, cells = np.array(points, float, order="C"), np.array(cells, order="C")
+        points = as_real(points, "the array of points")
+        cells = np.array(unmasked(cells, "the array of cells"), order="C")
     except (TypeError, ValueError) as error:
         raise MeshError(
             f"points and cells must be rectangular arrays of numbers ({error})."
@@ -156,7 +157,7 @@ def refuse(
 def query_points(points: ArrayLike, space: int) -> Array:
     """Points as an array (N, space). One point may stand alone."""
     try:
-        at = np.asarray(points, float)
+        at = as_real(points, "the array of points")
     except (TypeError, ValueError):
         raise DataError(
             f"points must be an array of numbers with the shape (N, {space})."

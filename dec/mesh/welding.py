@@ -35,7 +35,7 @@ def welded(mesh: "Mesh", tolerance: float) -> "Mesh":
     result._adopt_checked(mesh.points[first], new[mesh.cells], names)
     result._links = periodic.renumbered_links(mesh._links, new)
     patches = {name: new[mesh.point_numbers(mesh.dim - 1, f)] for name, f in mesh.patches.items()}
-    result._name(mesh.regions, patches)
+    result._name(mesh.regions, patches, mesh._physicals)
     for doubt in defects.doubts(result):
         warn(f"after welding, {doubt}")
     return result

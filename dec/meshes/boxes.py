@@ -1,11 +1,12 @@
 """Meshes with straight sides."""
 
 from collections.abc import Sequence
+from math import factorial, prod
 
 import numpy as np
 
-from dec.algebra.complexes import as_array
-from dec.arrays import Array
+from dec.algebra.simplicial import require_room
+from dec.arrays import Array, as_array
 from dec.errors import DataError
 from dec.mesh.mesh import Mesh
 from dec.meshes.grids import triangulated, whole, with_patches
@@ -25,6 +26,7 @@ def box(cuts: Sequence[int], periodic: bool | Sequence[bool] = False) -> Mesh:
         )
     n = len(shape)
     glued = _periodic_axes(periodic, shape)
+    require_room(min(prod(shape.tolist()) * factorial(min(n, 100)), 10**100), n)
     grid, cells = triangulated(np.ones(shape, bool))
     axes = [*"xyzw", *(f"axis{i}_" for i in range(4, n))]
     sides = {

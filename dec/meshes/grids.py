@@ -3,10 +3,12 @@
 import numbers
 from collections.abc import Mapping, Sequence
 from itertools import permutations
+from math import factorial
 from typing import Any
 
 import numpy as np
 
+from dec.algebra.simplicial import require_room
 from dec.arrays import Array
 from dec.errors import DataError
 from dec.mesh import geometry
@@ -30,6 +32,7 @@ def triangulated(
     tile's centre. No simplex then lies in the tile's surface with all its corners, to be flattened
     when that is made round. A `margin` of cubes round the tiles follows the nearest tile.
     """
+    require_room(int(np.count_nonzero(mask)) * factorial(mask.ndim), mask.ndim)
     n, cubes = mask.ndim, np.argwhere(mask)
     steps = np.eye(n, dtype=int)[list(permutations(range(n)))]
     walks = np.cumsum(np.pad(steps, ((0, 0), (1, 0), (0, 0))), axis=1)

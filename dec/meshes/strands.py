@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays import Array, as_real
 from dec.errors import DataError
 from dec.mesh import geometry
 
@@ -13,7 +13,7 @@ from dec.mesh import geometry
 def polygons(curves: Any) -> list[Array]:
     """One closed curve or several, each as its corners (N, 3), with no corner repeated at once."""
     try:
-        listed = [np.array(curve, float) for curve in curves]
+        listed = [as_real(curve, "a curve") for curve in curves]
         if listed and listed[0].ndim == 1:
             listed = [np.array(listed)]
     except (TypeError, ValueError):

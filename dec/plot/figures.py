@@ -1,6 +1,7 @@
 """The figures that the commands write. They are put together from `dec.plot`, without pyplot."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 import matplotlib
@@ -21,6 +22,11 @@ from dec.plot.plane import Plane, best_plane
 from dec.plot.rates import curve_style
 from dec.plot.scene import Scene
 from dec.plot.surfaces import parts_of
+
+
+def plain_text() -> AbstractContextManager[None]:
+    """A block in which figures need no LaTeX, whatever the user's settings. Names are no TeX."""
+    return matplotlib.rc_context({"text.usetex": False})
 
 
 def _figure(width: float, height: float, dpi: int, title: str) -> Figure:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.algebra import SimplicialComplex
-from dec.arrays import Array
+from dec.arrays import Array, as_real
 from dec.errors import DataError
 from dec.mesh.gluing import unglued
 from dec.mesh.mesh import Mesh
@@ -93,7 +93,7 @@ def layout_of(on: Drawable) -> Layout:
 def as_points(given: object, what: str) -> Array:
     """Rows of finite coordinates."""
     try:
-        points = np.array(given, float)
+        points = as_real(given, "the array of positions")
     except (TypeError, ValueError):
         points = np.zeros(0)
     if points.ndim != 2 or not points.size or not np.isfinite(points).all():

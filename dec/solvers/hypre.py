@@ -139,7 +139,8 @@ def _two_levels(interpolation: Any, coarse: Any, below: Recipe) -> Recipe:
     def equip(pc: Any) -> None:
         if pc.getType() == "mg":
             pc.setMGInterpolation(1, interpolation)
-            if len(set(interpolation.size)) == 1:  # PETSc transposes only where the sizes differ
+            # Before 3.21, PETSc restricts by the transpose only where the sizes differ.
+            if len(set(interpolation.size)) == 1 and petsc().Sys.getVersion() < (3, 21):
                 pc.setMGRestriction(1, interpolation.transpose(petsc().Mat()))
             _bound_spectrum(pc.getMGSmoother(1), pc.getOperators()[0])
             pc.getMGCoarseSolve().setOperators(coarse)

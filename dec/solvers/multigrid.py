@@ -100,10 +100,14 @@ def coarsened(A: Sparse) -> tuple[Sparse, Sparse]:
 
     A.sum_duplicates()
     A.indices, A.indptr = sparse.safely_cast_index_arrays(A, np.int32, "pyamg")
-    strong = classical_strength_of_connection(A, theta=0.25, norm="min")
+    # pyamg compares entries with absolute numbers, and prints where they are small. Its result
+    # does not depend on the scale of a row, and powers of two round nothing.
+    exponents = np.repeat(np.frexp(A.diagonal())[1], np.diff(A.indptr))
+    unit = sparse.csr_array((np.ldexp(A.data, -exponents), A.indices, A.indptr), A.shape)
+    strong = classical_strength_of_connection(unit, theta=0.25, norm="min")
     # The second pass copes with erratic weights, and is cheap only where nodes have few neighbours.
     is_coarse = RS(strong, second_pass=A.nnz < 8 * A.shape[0])
-    P = sparse.csr_array(classical_interpolation(A, strong, is_coarse))
+    P = sparse.csr_array(classical_interpolation(unit, strong, is_coarse))
     counts = np.diff(P.indptr).astype(float)
     products = np.repeat(counts, np.diff(A.indptr)) @ counts[A.indices]
     most = max(1.5 * A.nnz, 80 * P.shape[1])  # on a mesh in 3D, coarse rows have some 50 entries

@@ -41,7 +41,7 @@ class Petsc:
         ksp.setTolerances(max_it=self._max_steps)
         pc, options = ksp.getPC(), self._recipe.options
         if petsc().Options().getString("pc_type", "mg") != "mg":  # GAMG would read our levels' too
-            options = {name: value for name, value in options.items() if not name.startswith("mg_")}
+            options = {k: v for k, v in options.items() if not k.startswith(("mg_", "pc_mg_"))}
         with defaults({"ksp_type": "cg", **options}):
             ksp.setFromOptions()
             if ksp.getType() == "cg" and not petsc().Options().hasName("ksp_norm_type"):

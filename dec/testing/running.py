@@ -36,7 +36,7 @@ _SETTINGS = hypothesis.settings(
 )
 
 
-class _Declined(Exception):
+class Declined(Exception):
     """The subject has refused a case."""
 
 
@@ -65,7 +65,7 @@ class Case:
 
     def decline(self, reason: str) -> NoReturn:
         """End the trial, since the law does not apply. It counts as declined."""
-        raise _Declined(reason)
+        raise Declined(reason)
 
     def __repr__(self) -> str:
         return f"Case({counted(len(self._values), 'value')})"
@@ -85,7 +85,7 @@ def declining() -> Iterator[None]:
     except (DataError, MeshError) as error:
         if _is_from_bad_values(error):
             raise
-        raise _Declined(str(error)) from error
+        raise Declined(str(error)) from error
 
 
 def for_each(case: Case, name: str, values: Sequence[T], check: Callable[[T], None]) -> None:
@@ -95,7 +95,7 @@ def for_each(case: Case, name: str, values: Sequence[T], check: Callable[[T], No
         case.show(name, value)
         try:
             check(value)
-        except _Declined as refusal:
+        except Declined as refusal:
             refusals.append(refusal)
     if len(refusals) == len(values):
         raise refusals[0]
@@ -213,11 +213,11 @@ class _Search:
             self.passed += not self.ending
 
     def _note(self, error: BaseException, case: Case) -> NoReturn:
-        cause = error.__cause__ if isinstance(error, _Declined) else error
+        cause = error.__cause__ if isinstance(error, Declined) else error
         if _lacks_a_library(cause) and not (self.ending or self.passed):
             self.ending = Verdict("unavailable", message=str(cause))
             raise _Enough
-        if isinstance(error, _Declined):
+        if isinstance(error, Declined):
             self.refusals += [] if self.ending else [str(error)]
             hypothesis.reject()
         text = self._counterexample(case)
@@ -333,5 +333,5 @@ def replay(kind: str, name: str | Law, subject: Any, /, **values: Any) -> None:
 
     try:
         once()
-    except _Declined as refusal:
+    except Declined as refusal:
         raise DataError(f"the case is declined: {refusal}") from refusal.__cause__

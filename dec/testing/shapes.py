@@ -113,3 +113,9 @@ def renumbered(mesh: Mesh, seed: int, points: Array | None = None) -> Mesh:
 def shaken(points: Array, seed: int, amount: float) -> Array:
     """Points with each coordinate changed by up to `amount`."""
     return points + np.random.default_rng(seed).uniform(-amount, amount, points.shape)
+
+
+def graded(mesh: Mesh, strength: float = 2) -> Mesh:
+    """The mesh under a projective map, which shrinks the far cells and turns none inside out."""
+    places = (mesh.points - mesh.bounds[0]) / mesh.extent
+    return moved(mesh, lambda _: (mesh.extent * places / (1 + strength * places[:, :1])).round(4))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import dec
 from dec.cli.protocol import Outcome, Progress
-from dec.io.files import staged
+from dec.io.staging import require_writable, staged
 from schemes.convergence.running import LEVELS, planned, studied
 from schemes.problem_file import located, read_problem
 
@@ -29,6 +29,8 @@ def command(parser: ArgumentParser) -> Callable[[Namespace, Progress], Outcome]:
 
 
 def _run(options: Namespace, progress: Progress) -> Outcome:
+    from dec.plot.figures import plain_text
+
     if options.levels is not None and options.levels < 2:
         raise dec.DataError(f"a rate needs --levels 2 or more, not {options.levels}.")
     progress(f"reading {options.problem}")
@@ -41,10 +43,11 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
             plans.append((planned(problem, options.levels, arguments), arguments))
 
     picture, figures = _OUTPUT
-    with staged(options.out) as scratch:  # entered first, so that a bad folder costs no wait
-        with located(options.problem, overrides):
-            studies = [studied(*plan, progress) for plan in plans]
-        report = {"studies": [study.report for study in studies]}
+    require_writable(options.out)
+    with located(options.problem, overrides):
+        studies = [studied(*plan, progress) for plan in plans]
+    report = {"studies": [study.report for study in studies]}
+    with staged(options.out) as scratch, plain_text():
         studies[0].figure(*studies[1:], title=options.problem.stem).savefig(scratch / picture)
         (scratch / figures).write_text(json.dumps(report, indent=2) + "\n", "utf-8")
     written = ", ".join(str(options.out / name) for name in _OUTPUT)

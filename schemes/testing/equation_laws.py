@@ -8,6 +8,7 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
+from dec import Chain, Mesh
 from dec.arrays import Array
 from dec.meshes import box
 from dec.testing import Case, law
@@ -77,7 +78,7 @@ def weak_equation(scheme: Scheme, case: Case) -> None:
 @law("scheme")
 def periods(scheme: Scheme, case: Case) -> None:
     """Given periods of the unknown hold on their cycles, and those of the other half weakly."""
-    trial = draw_trial(case, ("curl", "div"), handles=(1, 2))
+    trial = draw_trial(case, ("curl", "div"), handles=(2, 1, 2))
     assume(trial.homology("curl").betti[1])
     errors = _Errors(trial, trial.solve(scheme, case))
     cycles, cocycles = trial.homology(errors.strong).bases(errors.degree)
@@ -115,6 +116,38 @@ def least_energy(scheme: Scheme, case: Case) -> None:
     other = rule.sample(trial.solve(scheme, case, "with_periods"))
     size = max(rule.inner(other, other @ trial.tensors()), 1)
     require_close("the product", rule.inner(other - u, u @ trial.tensors()), 0, TOLERANCE, size)
+
+
+@law("scheme")
+def surfaces(scheme: Scheme, case: Case) -> None:
+    """Round a prism's wall, a circulation of 1 gives a field of one length along the rims."""
+    order, sides = case.draw("order", ORDERS), case.draw("sides", st.integers(3, 5))
+    flat = box((sides, 2), periodic=(True, False))
+    angles, z = 2 * np.pi * flat.points[:, 0], flat.points[:, 1]
+    used, cells = np.unique(flat.vertex_numbers[flat.cells], return_inverse=True)
+    points = np.column_stack([np.cos(angles), np.sin(angles), z])[used]
+    mesh, rim = Mesh(points, cells.reshape(-1, 3)), np.flatnonzero(points[:, 2] == 0)
+    edges = np.column_stack([rim, np.roll(rim, -1)])
+    loop = Chain.on(mesh.complex, 1, mesh.complex.index(edges), np.sign(np.diff(edges))[:, 0])
+    solution = solved(
+        scheme, case, "problem", mesh, order, {"material": 2, "circulations": [(loop, 1)]}
+    )
+    middles = (points[edges[:, 0]] + points[edges[:, 1]]) / 2 + [0, 0, 0.3]
+    steps = points[edges[:, 1]] - points[edges[:, 0]]
+    require_close("u", solution.field(middles), steps / (steps**2).sum(), TOLERANCE)
+
+
+@law("scheme")
+def periodic(scheme: Scheme, case: Case) -> None:
+    """Along a periodic bar of two materials, a circulation of 1 gives a constant flux density."""
+    order, n = case.draw("order", ORDERS), case.draw("dim", st.integers(2, 3))
+    mesh = box((4, 1, 1)[:n], periodic=(True, False, False)[:n])
+    is_left, μ = mesh.centres()[:, 0] < 0.5, case.draw("material", st.integers(1, 9))
+    mesh = mesh.with_groups({"left": is_left, "right": ~is_left})
+    line = [[0, 0.3, 0.4][:n], [1, 0.3, 0.4][:n]]
+    arguments = {"material": {"left": μ, "right": 1}, "circulations": [(line, 1)]}
+    found = solved(scheme, case, "problem", mesh, order, arguments).flux_density(mesh.centres())
+    require_close("material·u", found, 2 * μ / (1 + μ) * np.eye(n)[0], TOLERANCE)
 
 
 _SMOOTH = ["cos(x + y)", "exp(x - y)", "sin(x + z)"]

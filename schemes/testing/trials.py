@@ -8,12 +8,12 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from dec import Mesh
+from dec import Chain, Mesh
 from dec.arrays import Array
 from dec.testing import Case, materials, meshes
 from dec.testing.demands import require
 from dec.testing.printing import Call
-from dec.testing.shapes import moved
+from dec.testing.shapes import graded, moved
 from dec.testing.strategies.algebra import whole_numbers
 from dec.testing.strategies.calculus import affine_formula
 from schemes.problem import CurlDiv
@@ -93,7 +93,7 @@ class Trial:
                 arguments[name] = {name: field.formulas()} if is_mixed else field.formulas()
             if half == self.conditions:
                 values = integrals(self.mesh, half, field)
-                if cycles := self.homology(half).cycles(degree(self.mesh, half)):
+                if cycles := _others(self.homology(half).cycles(degree(self.mesh, half))):
                     arguments[PERIODS[half]] = [(c, float(c.values @ values)) for c in cycles]
         return arguments
 
@@ -117,6 +117,14 @@ class Trial:
         )
 
 
+def _others(basis: list[Chain]) -> list[Chain]:
+    """Other cycles that span the same classes, for a user's are seldom those of the basis."""
+    if not basis:
+        return basis
+    detour = Chain.on(basis[0].complex, basis[0].degree + 1, [0], 1).boundary()
+    return [detour - cycle + 2 * sum(basis[:i], 0 * cycle) for i, cycle in enumerate(basis)]
+
+
 def solved(
     scheme: Scheme, case: Case, name: str, mesh: Mesh, order: int, arguments: dict[str, Any]
 ) -> Solution:
@@ -132,6 +140,7 @@ def solved(
 def _walled(draw: st.DrawFn, handles: Sequence[int], has_regions: bool) -> Mesh:
     """Mixed walls are tangential on two facets that lie apart, or on one where there are none."""
     mesh, walls = draw(meshes(handles=handles, cavities=(0, 1))), draw(WALLS)
+    mesh = graded(mesh) if draw(st.booleans()) else mesh
     facets, cells = mesh.boundary_facets, np.arange(len(mesh.cells))
     corners = mesh.complex.simplices(mesh.dim - 1)[facets]
     apart = facets[~np.isin(corners, corners[0]).any(axis=1)]

@@ -82,8 +82,8 @@ def test_the_command_prints_its_summary_and_writes_three_files(tmp_path, monkeyp
     assert main(["solve", str(EXAMPLE)]) == 0
     out, err = capsys.readouterr()
     assert err == ""
-    for word in "cells", "Betti numbers   1, 1, 1, 0", "energy", "circulation", "flux", "residuals":
-        assert word in out
+    for word in "cells", "Betti numbers 1, 1, 1, 0", "energy", "hole superconductor circulation":
+        assert word in " ".join(out.split())
     assert {p.name for p in tmp_path.iterdir()} == {"solution.vtu", "solution.png", "report.json"}
     report = json.loads((tmp_path / "report.json").read_text("utf-8"))
     assert report["circulations"][0]["cycle"]["patches"] == ["superconductor"]

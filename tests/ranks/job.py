@@ -16,7 +16,7 @@ import schemes
 import topology
 from dec import ranks, shares
 from dec.forms.layout import Layout
-from dec.io.files import staged
+from dec.io.staging import staged
 from dec.solvers import distributed, hypre
 from tests import shapes
 from tests.dec.mesh.geometries import by_lengths

@@ -139,11 +139,26 @@ def test_even_shares_add_up_to_the_mass_matrix(make, metric, count, become, monk
     assert max(cells) - min(cells) <= 1
 
 
-def test_only_the_first_rank_prints(become, capsys):
+def test_once_the_ranks_have_met_only_the_first_prints(become, capsys, monkeypatch):
+    monkeypatch.setattr(ranks, "_running_mpi", lambda: True)
     for rank in 0, 1:
         become(rank, 2)
         assert main(["plugins"]) == 0
         assert ("petsc" in capsys.readouterr().out) == (rank == 0)
+
+
+def test_an_independent_task_prints_warns_and_writes(tmp_path):
+    twins = dec.meshes.box((2, 2)).with_groups({"a": [0]})
+    dec.write(tmp_path / "a.msh", twins)
+    (tmp_path / "a.msh").write_text(
+        (tmp_path / "a.msh").read_text().replace("\n6\n", '\n7\n1 99 "void"\n', 1)
+    )
+    words = sys.executable, "-m", "dec", "homology", "a.msh", "--out", "g.vtu"
+    batch = os.environ | {"PMI_RANK": "1", "PMI_SIZE": "2"}
+    done = subprocess.run(words, cwd=tmp_path, env=batch, capture_output=True, text=True)
+    assert (done.returncode, (tmp_path / "g.vtu").exists()) == (0, True)
+    assert "g.vtu" in done.stdout
+    assert "'void' have no elements" in done.stderr
 
 
 def test_the_laws_are_for_one_rank(become, capsys):

@@ -136,6 +136,7 @@ def test_the_report_says_what_is_not_guaranteed():
 @pytest.mark.parametrize(
     "curl", ["where(x < 0.501, 1, 0)", "1e6 * exp(-1e7 * ((x - 0.3)^2 + (y - 0.3)^2))"]
 )
+@pytest.mark.filterwarnings("ignore:curl varies too fast")
 def test_data_that_can_hide_between_the_samples_is_not_called_held(curl):
     certificate = schemes.certify(CurlDiv(dec.meshes.box((4, 4)), curl=curl))
     assert certificate.oscillation < 1e-12

@@ -115,7 +115,7 @@ def test_flags_override_the_file(solve):
     assert "order 3," in solve("order = 1\n" + PROBLEM, "--order", "3")[1]
 
 
-@pytest.mark.parametrize("drive", ["", "circulations = [1, 2]"])
+@pytest.mark.parametrize("drive", ["", "curl = [0, 0, 0]\nnormal = [0, 0, 1]"])
 def test_a_picture_is_drawn_far_from_the_origin_and_for_no_field(solve, drive, tmp_path):
     mask = np.ones((3, 3, 7), bool)
     mask[1, 1], mask[:, :, 1:6] = False, False

@@ -4,11 +4,13 @@ import meshio
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import linalg
 
 import dec
 import schemes
+import topology
 from dec.testing import domains, polynomial_forms
 from schemes import CurlDiv
 from tests import shapes
@@ -55,6 +57,35 @@ def test_with_data_that_the_spaces_hold_each_scheme_gives_one_of_the_two_sides(
         solution = schemes.solve(problem, **scheme)
         side = certificate.solutions[solution.conforming == "div"]
         assert solution.error(side.u) < 1e-7 * (1 + side.error(0))
+
+
+@every_scheme
+@given(domains(cavities=(0,)), generators, WALLS, st.booleans(), st.data())
+@settings(max_examples=settings().max_examples // 4)
+def test_each_scheme_gives_the_minimum_that_dense_linear_algebra_finds(
+    scheme, domain, rng, walls, has_periods, data
+):
+    """The oracle has no sweep, no cocycle and no iteration. A constant field carries the data."""
+    mesh, n = domain[0], domain[0].dim
+    u, A = rng.normal(size=n), data.draw(tensors(n))
+    arguments = manufactured(mesh, u, A, walls)
+    form = schemes.solve(CurlDiv(mesh, **arguments), **scheme).form
+    is_curl, k = form.space.conforming == "curl", form.degree
+    along = {"normal": [], "tangential": list(mesh.patches), "mixed": ["x0", "x1"]}[walls]
+    part = along if is_curl else [name for name in mesh.patches if name not in along]
+    V = dec.DeRham(mesh, essential=part, conforming=form.space.conforming)
+    W, weight = V.unconstrained, A if is_curl else np.linalg.inv(A)
+    constant, M = W.interpolate(k, u if is_curl else A @ u).values, W.mass(k, weight).toarray()
+    rows = np.vstack([V.d(k).toarray(), V.d(k - 1).T @ V.mass(k, weight).toarray()])
+    harmonic = V.inclusion(k, W) @ linalg.null_space(rows, 1e-10)
+    tests, values = harmonic.T @ M, np.zeros(harmonic.shape[1])
+    if has_periods and len(values):
+        cycles, values = topology.homology(mesh, part).cycles(k), rng.normal(size=len(values))
+        tests = np.array([cycle.values for cycle in cycles])
+        arguments["circulations" if is_curl else "fluxes"] = zip(cycles, values, strict=True)
+        form = schemes.solve(CurlDiv(mesh, **arguments), **scheme).form
+    expected = constant + harmonic @ np.linalg.solve(tests @ harmonic, values - tests @ constant)
+    assert form.values == pytest.approx(expected, abs=1e-7 * abs(constant).max())
 
 
 @every_scheme
@@ -150,7 +181,8 @@ def test_bad_data_gets_the_same_error(scheme, order):
         (ring, {"circulations": [1, 2]}, "call for 1 condition"),
         (ring, {"circulations": [1], "fluxes": [1]}, "call for 1 condition"),
         (shapes.block(3, handles=2), {"fluxes": [1]}, "call for 2 conditions"),
-        (shapes.ring(1), {"fluxes": {"outer": 1}}, "dependent"),
+        (shell, {"tangential": 0, "fluxes": {"x0": 1}}, "loose end"),
+        (ring, {"circulations": [([[0.1, 0.1, 1], [0.9, 0.1, 1], [0.1, 0.9, 1]], 1)]}, "dependent"),
     ]:
         with pytest.raises(dec.DataError, match=message):
             schemes.solve(CurlDiv(mesh, **arguments), order=order, **scheme)
@@ -193,7 +225,8 @@ def test_files_and_pictures_show_the_order(tmp_path):
 
 @pytest.mark.parametrize("mesh", [dec.meshes.torus(1), dec.meshes.box((3, 3), True)], ids=repr)
 def test_surfaces_and_periodic_meshes_have_files_and_pictures(mesh, tmp_path):
-    solution = schemes.solve(CurlDiv(mesh, circulations=[1, 0]), order=2)
+    loops = topology.homology(mesh).cycles(1)
+    solution = schemes.solve(CurlDiv(mesh, circulations=zip(loops, [1, 0], strict=True)), order=2)
     solution.write(tmp_path / "a.vtu")
     solution.figure().savefig(tmp_path / "a.png")
     assert len(dec.read(tmp_path / "a.vtu").cells) == 4 * len(mesh.cells)

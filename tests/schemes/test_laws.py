@@ -81,6 +81,8 @@ FAULTS = {
         "periods": lost_handles,
         "energy": spoiled(lambda solution: {"energy": 2 * solution.energy}),
         "least-energy": misread(zero_periods_by_default),
+        "surfaces": misread(lambda p: {} if p.mesh.is_flat else {"circulations": None}),
+        "periodic": misread(lambda p: {"material": 1} if p.mesh.is_periodic else {}),
         "rate": lambda problem, order: sound(problem, 1),
         "numbering": uncorrected,
         "orientation": spoiled(handed),

@@ -103,7 +103,7 @@ def test_what_has_no_potential_is_refused():
         ((f, [(0 * loop, 1)]), "already fix its value"),
         ((f, [(0.5 * loop, 1)]), "whole number of times"),
         ((f, [(dec.Chain.on(mesh.complex, 1, [0], 1), 1)]), "loose end"),
-        ((f, [("x0", 1)]), "degree 1"),
+        ((f, [("x0", 1)]), "not the wall of one ring"),
         ((f, None, "tre"), "Did you mean 'tree'"),
     ]:
         with pytest.raises(dec.DataError, match=message):

@@ -116,7 +116,9 @@ def test_a_glued_strip_has_a_circulation_round_it(tmp_path):
     strip = dec.meshes.box((3, 2))
     ends = [np.flatnonzero(strip.points[:, 0] == x) for x in (0, 1)]
     dec.write(tmp_path / "strip.msh", strip.glue(np.transpose(ends)))
-    (path := tmp_path / "a.toml").write_text('mesh = "strip.msh"\nglue = true\ncirculations = [3]')
+    (path := tmp_path / "a.toml").write_text(
+        'mesh = "strip.msh"\nglue = true\ncirculations = [[[[0, 0.4], [1, 0.4]], 3]]'
+    )
     problem, options = read_problem(path, {})
     assert solve(problem, **options).energy == pytest.approx(3**2 / 2)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dec import Cochain, CochainComplex, DataError, Form, plugins, shares
-from dec.arrays import Array, Sparse
+from dec.arrays import Array, Sparse, as_real
 from dec.forms.fields import FieldLike
 from dec.graphs import components
 from topology.hodge.decomposition import Decomposition
@@ -94,7 +94,7 @@ def _least(A: Sparse, x: Array, settings: Settings) -> Array:
 
 def _weights(given: ArrayLike | None, k: int, size: int) -> Array:
     try:
-        w = np.broadcast_to(np.asarray(1 if given is None else given, float), (size,))
+        w = np.broadcast_to(as_real(1 if given is None else given, "the weight"), (size,))
     except (TypeError, ValueError):
         raise DataError(
             f"the weight of a cochain is one number, or one for each of the {size} cells of "

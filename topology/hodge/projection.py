@@ -9,8 +9,8 @@ import numpy as np
 
 from dec import CochainComplex, DataError, DeRham, SolverError, plugins
 from dec.algebra.pairs import Pair
-from dec.arrays import Array, is_number
-from dec.errors import counted, require_choice
+from dec.arrays import Array, is_number, ratio
+from dec.errors import counted, require_choice, warn
 from dec.forms.fields import FieldLike
 from dec.shares import Matrix, have_same_entries, share_of
 from dec.solvers import Solve, Solver
@@ -20,7 +20,7 @@ from topology.hodge import systems
 AIM, ACCEPTED = 1e-10, 1e-6
 """The default tolerance, and how far it yields where rounding keeps the residual above it."""
 
-_ROUNDS, _ROUNDING = 6, 1e-15
+_ROUNDS, _ROUNDING, _NOTICEABLE = 6, 1e-15, 1e-5
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,7 @@ class Projection:
         self._d = self.pair.whole.narrow_d(k - 1)[:, self.unknowns].astype(float)
         self._is_top = isinstance(space, DeRham) and k == space.dim
         self._plugin = settings.plugin()
+        self.remedy = "Bring them closer: a ratio of 10⁶ already gives the limit to six digits."
         self.tolerance, self.steps, self.residual = settings.tolerance or AIM, 0, 0.0
 
     @cached_property
@@ -120,6 +121,7 @@ class Projection:
         # A lift along a tree is rough, and has far more energy than the answer. So the solve is
         # repeated until the residual, formed anew, is small beside the corrected form itself.
         history, self.residual, start = list[float](), np.inf, self.steps
+        imbalance = np.inf
         for rounds_left in reversed(range(_ROUNDS)):
             Mω = self.mass @ ω
             if not (b := given - self._d.T @ Mω).any():
@@ -133,19 +135,55 @@ class Projection:
             has_stalled = not rounds_left or residuals[0] > self.residual / 2
             self.residual = residuals[0]
             if self.residual <= (accepted if has_stalled else aim):
-                self.tolerance = max(self.tolerance, self.residual)
-                return ω, x
+                self.tolerance = max(self.tolerance, self.residual, aim)
+                before, imbalance = imbalance, self._imbalance(b, ω, Mω, given)
+                if imbalance <= self.noticeable or size < floor:
+                    return ω, x
+                if not rounds_left or imbalance > before / 2:
+                    warn(
+                        "the solve has converged in the energy norm, yet its equations are missed "
+                        f"by a relative {10.0 ** np.rint(np.log10(imbalance)):.0e}, and the field "
+                        "may be far off where it has little energy. The materials differ too "
+                        f"much. {self.remedy}"
+                    )
+                    return ω, x
+                change, residuals = self._solve(b, 0.0)
+                self.steps += len(residuals) - 1
+            elif len(residuals) > self.settings.max_steps and not min(residuals) <= aim:
+                remedy = f"Raise max_steps, or try the solver {direct!r}"
+                raise self._failure(min(residuals), self.steps - start, history, remedy)
             x[self.unknowns] += change
             ω = ω + self._d @ change
-            if len(residuals) > self.settings.max_steps and not min(residuals) <= aim:
-                remedy = f"Raise max_steps or the tolerance, or try the solver {direct!r}"
-                raise self._failure(min(residuals), self.steps - start, history, remedy)
-        remedy = "Rounding holds it there. Raise the tolerance"
+        remedy = (
+            "Rounding holds it there, and a greater tolerance would only hide the error. Bring the "
+            "materials closer"
+        )
         if (self.mass.diagonal() < 0).any():
             remedy = (
                 f"The metric has negative weights. Use the Galerkin one or the solver {direct!r}"
             )
+        elif self.residual < 1e-12:
+            remedy = "Rounding holds it there. Ask for a tolerance of 1e-12 or more"
         raise self._failure(self.residual, self.steps - start, history, remedy)
+
+    @property
+    def noticeable(self) -> float:
+        """The relative miss of an equation that the tolerance does not explain."""
+        return max(_NOTICEABLE, 30 * self.tolerance)
+
+    @cached_property
+    def _diagonal(self) -> Array:
+        """Roughly that of K."""
+        return np.asarray(abs(self._d).T @ abs(self.mass.diagonal()))
+
+    def _imbalance(self, b: Array, ω: Array, Mω: Array, load: Array | float) -> float:
+        """A residual beside the form and beside its dual, with no regard to the material.
+
+        The energy norm hardly sees the flux where the weight is great, or the form where it is
+        small.
+        """
+        beside_dual = ratio(abs(b).sum(), abs(Mω).sum() + np.sum(np.abs(load)))
+        return float(max(beside_dual, ratio(ratio(abs(b), self._diagonal).sum(), abs(ω).sum())))
 
     def _failure(
         self, residual: float, steps: int, history: list[float], remedy: str
@@ -154,7 +192,7 @@ class Projection:
             f"the solver {self.solver!r} did not converge: after {counted(steps, 'step')} the "
             f"relative residual is {residual:.1e}, and the tolerance is "
             f"{self._aim:.1e}. {remedy}, or look for very thin cells "
-            "(`dec info` gives their quality) and extreme materials.",
+            "(`dec info` gives their quality).",
             history,
         )
 

@@ -149,3 +149,23 @@ def test_a_formula_runs_no_code(tmp_path):
 def test_any_text_gives_a_form_or_a_data_error(words):
     with suppress(dec.DataError):
         assert np.isfinite(V.interpolate(0, "".join(words)).values).all()
+
+
+@pytest.mark.parametrize(
+    ("k", "field"), [(0, "x"), (1, ["x - 0.5", 0]), (1, [0, "x"]), (2, lambda p: p[:, 0])]
+)
+def test_a_field_that_is_not_periodic_gets_a_warning(k, field):
+    with pytest.warns(dec.MeshWarning, match="not periodic: it jumps by 1 "):
+        dec.DeRham(dec.meshes.box((3, 2), (True, False))).interpolate(k, field)
+
+
+def test_across_a_seam_that_turns_a_periodic_field_turns_too():
+    strip = dec.meshes.box((4, 2))
+    t, r = np.pi / 2 * strip.points[:, 0], 1 + strip.points[:, 1]
+    sector = dec.Mesh(np.column_stack([r * np.cos(t), r * np.sin(t)]), strip.cells)
+    V = dec.DeRham(
+        sector.glue(np.column_stack([np.flatnonzero(strip.points[:, 0] == x) for x in (0, 1)]))
+    )
+    assert V.flat(["x - y", "x + y"]).d().error(2) < 1e-12
+    with pytest.warns(dec.MeshWarning, match="not periodic"):
+        V.flat([1, 0])

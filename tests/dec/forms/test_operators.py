@@ -122,3 +122,22 @@ def test_rows_of_unequal_lengths_are_refused():
         V.form(0, [[1], [1, 2]])
     with pytest.raises(dec.DataError, match="vectors at the cells"):
         V.flat([[1], [1, 2]], at="cells")
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("cuts", [2, 6])
+def test_the_lie_derivative_is_exact_though_cartans_terms_leave_the_space(order, cuts):
+    walled = dec.DeRham(dec.meshes.box((cuts, cuts)), order, essential="x0")
+    assert walled.flat([1, 0]).lie([1, 0]).norm() < 1e-11
+    assert walled.flat([1, 0]).lie(["x", "y^2"]).error([1, 0]) < 1e-11
+    assert walled.unconstrained.flat(["-y", "x"]).lie(["-y", "x"]).norm() < 1e-11
+
+
+def test_a_result_that_the_essential_wall_cuts_off_gets_a_warning():
+    V = dec.DeRham(dec.meshes.box((3, 3)), 2, essential="x0")
+    dx, x = V.flat([1, 0]), V.interpolate(0, "x")
+    for operation in dx.star, lambda: dx.interior([1, 0]), lambda: x.lie([1, 0]):
+        with pytest.warns(dec.MeshWarning, match="trace on the essential part"):
+            operation()
+    assert dx.interior(["x", 0]).error("x") < 1e-11
+    assert x.wedge(dx).star().error([0, "x"]) < 1e-11

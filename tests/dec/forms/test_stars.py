@@ -73,3 +73,15 @@ def test_the_circumcentric_laplacian_has_the_spectrum_of_the_sphere():
 def test_the_trace_on_the_ends_of_a_segment_has_the_counting_measure():
     V = dec.DeRham(dec.meshes.box((3,)), metric="barycentric")
     assert V.interpolate(0, "x + 3").trace().norm() == pytest.approx(5)
+
+
+@pytest.mark.filterwarnings("ignore:the circumcentric star")
+def test_a_form_with_a_negative_square_has_no_norm():
+    kite = dec.Mesh([[-2, 0], [2, 0], [0, 1], [0, -1]], [[0, 1, 2], [0, 1, 3]])
+    with pytest.raises(dec.DataError, match=r"square is -0.75: .* negative at \(0, 0\)"):
+        dec.DeRham(kite, metric="circumcentric").form(1, [1, 0, 0, 0, 0]).norm()
+
+
+def test_a_diagonal_star_takes_the_mean_of_a_material_over_each_cell():
+    V = dec.DeRham(dec.Mesh([[0, 0], [1, 0], [0, 1]], [[0, 1, 2]]), metric="barycentric")
+    assert V.mass(0, "1 + 12*x^2").sum() == pytest.approx(1 / 2 + 1)

@@ -31,7 +31,8 @@ def test_a_mesh_comes_back_with_its_groups(suffix, dim, tmp_path, capfd):
     dec.write(path, mesh, {"f": dec.DeRham(mesh).interpolate(0, "x")})
     back = dec.read(path)
     assert (back.points == mesh.points).all()
-    assert sorted(back.cells.tolist()) == sorted(mesh.cells.tolist())
+    assert sorted(np.sort(back.cells).tolist()) == sorted(np.sort(mesh.cells).tolist())
+    assert (np.linalg.det(np.diff(back.points[back.cells], axis=1)) > 0).all()
     assert groups(back) == groups(mesh)
     assert capfd.readouterr() == ("", "")
 

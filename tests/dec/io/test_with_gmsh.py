@@ -7,6 +7,7 @@ import pytest
 import dec
 import topology
 from dec.io.gmsh_reader import TYPES
+from tests import shapes
 from tests.dec.io.samples import measures
 from tests.dec.io.test_formats import groups, model
 
@@ -136,3 +137,50 @@ def test_gmsh_keeps_our_periodic_pairs(dim, betti, tmp_path):
     gmsh.open(str(tmp_path / "ours.msh"))
     again = written(tmp_path / "again.msh", {"Binary": 1})
     assert topology.homology(again.refine().glue()).betti == betti
+
+
+@pytest.mark.filterwarnings("ignore:.*written without")
+@pytest.mark.parametrize(
+    ("suffix", "dim"),
+    [
+        *((s, 3) for s in (".msh", ".vtk", ".bdf", ".med", ".mesh")),
+        *((s, 2) for s in (".vtk", ".bdf", ".off", ".ply")),
+    ],
+)
+def test_gmsh_finds_our_cells_the_right_way_out(tmp_path, suffix, dim):
+    mesh = shapes.moved(shapes.renumbered(dec.meshes.box((2,) * dim), 1), lambda p: p - 1 / 3)
+    dec.write(path := tmp_path / f"a{suffix}", mesh)
+    gmsh.open(str(path))
+    volumes = gmsh.model.mesh.getElementQualities(gmsh.model.mesh.getElements(dim)[1][0], "volume")
+    assert volumes == pytest.approx(mesh.volumes())
+    assert dec.read(path).volumes() == pytest.approx(mesh.volumes())
+
+
+def physical_groups():
+    """Each group's number, and the vector area of the triangles in it."""
+    found = {}
+    for dim, number in gmsh.model.getPhysicalGroups():
+        entities = gmsh.model.getEntitiesForPhysicalGroup(dim, number) if dim == 2 else []
+        nodes = [n for e in entities for n in gmsh.model.mesh.getElementsByType(2, e)[1]]
+        a, b, c = np.reshape([gmsh.model.mesh.getNode(n)[0] for n in nodes], (-1, 3, 3)).swapaxes(
+            0, 1
+        )
+        area = np.cross(b - a, c - a).sum(axis=0) / 2
+        found[gmsh.model.getPhysicalName(dim, number)] = number, *area.round(9)
+    return found
+
+
+def test_physical_numbers_and_directions_survive_a_round_trip(tmp_path):
+    gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
+    gmsh.model.occ.synchronize()
+    for dim, entity, number in (3, 1, 40), (2, 1, 17), (2, 2, 1):
+        gmsh.model.addPhysicalGroup(dim, [entity], number, f"group {number}")
+    gmsh.model.mesh.generate(3)
+    gmsh.model.mesh.reverse([(2, 1)])
+    gmsh.write(str(tmp_path / "a.msh"))
+    expected, mesh = physical_groups(), dec.read(tmp_path / "a.msh")
+    top = np.flatnonzero(mesh.centres(2)[:, 2] == 1)
+    dec.write(tmp_path / "b.msh", mesh.with_groups(patches={"top": top}))
+    gmsh.clear()
+    gmsh.open(str(tmp_path / "b.msh"))
+    assert physical_groups() == expected | {"top": (2, 0, 0, 1)}

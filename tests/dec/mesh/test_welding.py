@@ -4,6 +4,7 @@ from hypothesis import given
 
 import dec
 from dec.testing import domains
+from tests.dec.io.samples import old_text, saved
 from tests.strategies import generators
 
 
@@ -51,3 +52,15 @@ def test_welding_says_when_a_hanging_node_is_left():
 def test_a_sound_mesh_stays_as_it_is():
     for mesh in dec.meshes.box((2, 2, 2)), dec.meshes.box((2, 2, 2)).boundary():
         assert (mesh.weld().cells == mesh.cells).all()
+
+
+@pytest.mark.filterwarnings("ignore:.*without sharing their nodes")
+def test_periodic_pairs_follow_their_points(tmp_path):
+    nodes = ["1 0 0 0", "2 0 0 0", "3 1 0 0", "4 1 1 0", "5 0 1 0"]
+    text = (
+        old_text(["1 2 0 1 3 4", "2 2 0 2 4 5"], nodes)
+        + "$Periodic\n1\n1 2 1\n1\n4 5\n$EndPeriodic\n"
+    )
+    welded = dec.read(saved(tmp_path, text)).weld()
+    assert len(welded.points) == 4
+    assert sorted(welded.points[welded.periodic_pairs[0]].tolist()) == [[0, 1], [1, 1]]

@@ -50,6 +50,15 @@ def galerkin(mesh, k, material=1):
     return dec.DeRham(mesh).mass(k, material).toarray()
 
 
+def evenly_lumped(mesh, k):
+    size = mesh.complex.size(0)
+    return galerkin(mesh, k) if k else np.eye(size) * mesh.volumes().sum() / size
+
+
+def by_vertex_numbers(mesh, k):
+    return galerkin(dec.Mesh(mesh.points, mesh.vertex_numbers[mesh.cells]), k)
+
+
 def transposed(A):
     """LᵀL in place of LLᵀ."""
     root = np.linalg.cholesky(A) if np.ndim(A) else np.sqrt(A)
@@ -100,6 +109,11 @@ FAULTS = {
         "positive": lambda mesh, k: too_coupled(galerkin(mesh, k)),
         "exact-on-constants": lambda mesh, k: dec.DeRham(mesh).star(k, "barycentric"),
         "material": lambda mesh, k, A=1: galerkin(mesh, k, transposed(A)),
+        "regions": lambda mesh, k, A=1: galerkin(mesh, k, A["left"] if isinstance(A, dict) else A),
+        "locality": evenly_lumped,
+        "consistency": evenly_lumped,
+        "surfaces": lambda mesh, k: galerkin(dec.Mesh(mesh.points[:, : mesh.dim], mesh.cells), k),
+        "periodic": by_vertex_numbers,
         "numbering": lambda mesh, k: abs(galerkin(mesh, k)),
         "motions": lambda mesh, k: galerkin(mesh, k) * np.ptp(mesh.points[:, 0]) / mesh.extent,
         "units": lambda mesh, k: galerkin(mesh, k) + 1e-12 * np.eye(mesh.complex.size(k)),

@@ -106,8 +106,8 @@ def test_the_reduced_systems_are_square_round_a_knot():
     mesh = shapes.renumbered(shapes.trefoil_complement(), 0)
     nv, ne, _, _ = mesh.complex.sizes
     for data, size in [
-        ({"circulations": [1]}, nv - 1),
-        ({"tangential": 0, "fluxes": [1]}, ne - nv + 1 - 1),
+        ({"circulations": {"holes": 1}}, nv - 1),
+        ({"tangential": 0, "fluxes": {"holes": 1}}, ne - nv + 1 - 1),
     ]:
         assert assert_same_field(schemes.CurlDiv(mesh, **data)).report["solver"]["unknowns"] == size
 

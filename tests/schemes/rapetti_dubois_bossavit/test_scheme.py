@@ -119,7 +119,7 @@ def test_a_periodic_flux_is_a_curl_only_if_its_section_has_a_rim(gauge, dim, per
     mesh = dec.meshes.box((3,) * dim, periodic=[axis < periodic_axes for axis in range(dim)])
     u, cycles = [2, 0, 0][:dim], CurlDiv(mesh).cycles
     B = dec.DeRham(mesh, conforming="div").interpolate(dim - 1, u)
-    fluxes = [B.integrate(Σ) for Σ in cycles.cycles(cycles.second)]
+    fluxes = [(Σ, B.integrate(Σ)) for Σ in cycles.cycles(cycles.second)]
     solution = solve(CurlDiv(mesh, fluxes=fluxes), gauge=gauge)
     assert solution.error(u) < 1e-8
     if periodic_axes == 1:

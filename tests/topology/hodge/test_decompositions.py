@@ -15,7 +15,7 @@ from tests.strategies import generators, holed_spaces, random_form
 
 @given(holed_spaces(), generators)
 def test_harmonic_forms_are_the_kernel_of_the_laplacian_with_unit_periods(V, rng):
-    H, weight = topology.homology(V.mesh, V.essential), rng.choice([None, 2, "3 + sin(x)"])
+    H, weight = topology.homology(V.mesh, V.essential), rng.choice([None, 2, "3 + sin(2*pi*x)"])
     for k in range(V.dim + 1):
         forms, M = topology.harmonic_forms(V, k, weight), V.mass(k, weight)
         periods = [[h.integrate(c) for c in H.cycles(k)] for h in forms]
@@ -51,7 +51,7 @@ def test_harmonic_forms_are_the_known_fields():
 
 @given(holed_spaces(), generators, st.data())
 def test_hodges_decomposition_with_both_potentials(V, rng, data):
-    k, weight = int(rng.integers(V.dim + 1)), rng.choice([None, "3 + sin(x)"])
+    k, weight = int(rng.integers(V.dim + 1)), rng.choice([None, "3 + sin(2*pi*x)"])
     u, M = data.draw(forms(V, k)), V.mass(k, weight)
     parts, size = topology.hodge_decomposition(u, weight), u.norm()
     three = parts.exact, parts.coexact, parts.harmonic
