@@ -13,8 +13,7 @@ from dec.algebra import (
     Subcomplex,
 )
 from dec.errors import DataError, Error, MeshError, MeshWarning, SolverError
-from dec.forms.derham import DeRham
-from dec.forms.form import Form
+from dec.forms.derham import DeRham, Form
 from dec.io.reading import read
 from dec.io.writing import write
 from dec.mesh.mesh import Mesh

@@ -3,7 +3,8 @@
 import difflib
 import inspect
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 
 class Error(Exception):
@@ -19,7 +20,25 @@ class MeshError(Error):
 
 
 class DataError(Error):
-    """An argument, a field or a condition cannot be used."""
+    """An argument, a field or a condition cannot be used.
+
+    Where it is known, `key` is the path to the fault: the argument's name, and then keys in it.
+    """
+
+    def __init__(self, *message: object, key: Iterable[str] = ()) -> None:
+        super().__init__(*message)
+        self.key = tuple(key)
+
+
+@contextmanager
+def about(*key: str, prefix: str = "") -> Iterator[None]:
+    """A block whose `DataError` is about a key. A `prefix` to the message says so in words."""
+    try:
+        yield
+    except DataError as error:
+        error.key = key + error.key if prefix else error.key or key
+        error.args = (f"{prefix}: {error}",) if prefix else error.args
+        raise
 
 
 class SolverError(Error):
@@ -59,7 +78,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
 def require_choice(what: str, given: object, known: Collection[str]) -> None:
     """Refuse a word that is not among the known ones."""
     if given not in known:
-        raise DataError(unknown(what, given, known))
+        raise DataError(unknown(what, given, known), key=what.split()[-1:])
 
 
 def listing(names: Sequence[str], most: int = 24) -> str:

@@ -10,13 +10,16 @@ from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack, get_args, get_origin
 
 from dec.errors import DataError, Error, unknown, warn
 
 __all__ = ["KINDS", "get", "names", "origin", "register"]
 
-KINDS = ("homology", "cohomology-basis", "decomposition", "scheme", "solver", "command", "laws")
+KINDS = (
+    *("homology", "cohomology-basis", "decomposition"),
+    *("problem", "scheme", "solver", "command", "laws"),
+)
 
 Plugin = TypeVar("Plugin")
 
@@ -52,24 +55,29 @@ def register_import(kind: str, name: str, module: str, attribute: str) -> None:
 
 def get(kind: str, name: str) -> Any:
     """The plugin of that kind and name."""
-    if name not in names(kind):
-        raise DataError(unknown(kind, name, names(kind)))
+    if not (isinstance(name, str) and name in _of_kind(kind)) and name not in names(kind):
+        raise DataError(unknown(kind, name, names(kind)), key=[kind])
     return _registry[kind][name]
 
 
 def options_of(plugin: Callable[..., Any], positional: int) -> list[str] | None:
     """The names of a plugin's options, which follow its arguments; None if it takes any."""
-    parameters = list(inspect.signature(plugin).parameters.values())
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
-        return None
-    return [parameter.name for parameter in parameters[positional:]]
+    known: list[str] = []
+    for parameter in list(inspect.signature(plugin).parameters.values())[positional:]:
+        if parameter.kind is not parameter.VAR_KEYWORD:
+            known.append(parameter.name)
+        elif get_origin(parameter.annotation) is Unpack:
+            known += get_args(parameter.annotation)[0].__annotations__
+        else:
+            return None
+    return known
 
 
 def require_options(given: Iterable[str], known: list[str] | None, what: str) -> None:
     """Refuse an option that a plugin does not take."""
     for name in given:
         if known is not None and name not in known:
-            raise DataError(f"in {what}, " + unknown("option", name, known))
+            raise DataError(f"in {what}, " + unknown("option", name, known), key=[name])
 
 
 def names(kind: str) -> list[str]:

@@ -5,19 +5,22 @@ from dec import plugins as _plugins
 _plugins.require_own("topology")
 
 from schemes import alonso_valli, hodge_dirac, rapetti_dubois_bossavit
-from schemes import command as _registers_a_command  # noqa: F401
-from schemes.certificates import Certificate, certify
 from schemes.circuits import capacitance, current, inductance
+from schemes.commands import convergence as _registers_a_command  # noqa: F401
+from schemes.commands import solve as _registers_another  # noqa: F401
 from schemes.convergence import Study, convergence
-from schemes.manufactured import manufactured
-from schemes.potentials import potential
-from schemes.problem import CurlDiv
-from schemes.solution import Solution
-from schemes.solving import Scheme, solve
+from schemes.curl_div.bounds import Certificate, certify
+from schemes.curl_div.problem import CurlDiv, manufactured
+from schemes.curl_div.solution import Solution
+from schemes.potentials.potential import potential
+from schemes.problems.protocol import Answer, Problem
+from schemes.problems.solving import Scheme, solve
 
 __all__ = [
+    "Answer",
     "Certificate",
     "CurlDiv",
+    "Problem",
     "Scheme",
     "Solution",
     "Study",

@@ -1,5 +1,8 @@
 """What the tests of the laws share."""
 
+from contextlib import contextmanager
+from unittest.mock import patch
+
 import pytest
 from hypothesis import settings
 
@@ -16,7 +19,7 @@ def every_law(*kinds):
 
 
 def every_plugin_and_law(*kinds):
-    """But for the plugins that would start MPI in this process. tests/ranks has a job for them."""
+    """But for those that would start MPI in this process. tests/dec/parallel runs them."""
     pairs = [
         (name, law)
         for kind in kinds
@@ -37,3 +40,11 @@ def assert_caught(law, faults):
 def assert_obeyed(law, name, examples=FEW, seed=0):
     verdict = law.run(name, examples, seed)
     assert verdict.status in ("passed", "unavailable"), law.account(verdict)
+
+
+@contextmanager
+def planted(kind, plugin, name):
+    """A plugin that is registered for the length of a block."""
+    dec.plugins.names(kind)
+    with patch.dict(dec.plugins._registry[kind], {name: plugin}):
+        yield

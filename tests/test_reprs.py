@@ -14,7 +14,7 @@ import schemes
 import topology
 from dec.algebra import Elimination
 from dec.cli import Outcome
-from dec.solvers import Result, System
+from dec.solvers import Result, Settings, System
 
 PACKAGES = dec, topology, schemes
 
@@ -70,6 +70,7 @@ def examples():
         dec.testing.laws("scheme")[0],
         Elimination(K.d(0)),
         Outcome({"cells": K.simplices(2)}, [["a", "b"]] * 99),
+        Settings(),
         Result(u.values, [1.0] * 99),
         System(V.stiffness(0), V.size(0), True),
         topology.boundary_loops(dec.meshes.plate(1, holes=2)),

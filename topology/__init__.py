@@ -2,11 +2,13 @@
 
 from dec import plugins as _plugins
 from topology import command as _registers_a_command  # noqa: F401
-from topology import integer_qr as _registers_a_second_method  # noqa: F401
-from topology import reduction as _registers_a_method  # noqa: F401
-from topology.classes import HomologyClass
 from topology.generators import cuts, shorten, vertex_loops
-from topology.groups import Homology, HomologyMethod
+from topology.groups import integer_qr as _registers_a_second_method  # noqa: F401
+from topology.groups import reduction as _registers_a_method  # noqa: F401
+from topology.groups.classes import HomologyClass
+from topology.groups.homology import Homology, HomologyMethod
+from topology.groups.inclusions import included
+from topology.groups.maps import connecting_map, induced_map
 from topology.hodge import (
     Decomposition,
     DecompositionMethod,
@@ -18,7 +20,6 @@ from topology.hodge import (
     hodge_morrey_friedrichs,
     solve_laplacian,
 )
-from topology.inclusions import included
 from topology.linking import (
     BoundaryLoops,
     CohomologyBasis,
@@ -27,9 +28,8 @@ from topology.linking import (
     linking_number,
     loop_fields,
 )
-from topology.maps import connecting_map, induced_map
 from topology.spaces import homology
-from topology.trees import SpanningTree, spanning_tree
+from topology.trees.belted import SpanningTree, spanning_tree
 
 __all__ = [
     "BoundaryLoops",

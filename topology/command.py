@@ -10,10 +10,10 @@ import dec
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import warn
 from dec.io.staging import staged
-from topology.descriptions import describe
+from topology.cycles.descriptions import describe
 from topology.generators import cuts, shorten
 from topology.generators.paraview import write_generators
-from topology.groups import Homology
+from topology.groups.homology import Homology
 from topology.spaces import homology
 
 Cycles: TypeAlias = dict[int, list[dec.Chain]]

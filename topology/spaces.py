@@ -8,12 +8,12 @@ import numpy as np
 from dec import Chain, CochainComplex, CubicalComplex, DataError, Mesh, SimplicialComplex, plugins
 from dec.algebra.chains import Term
 from dec.algebra.pairs import Pair
-from dec.arrays import Array, mask_of
+from dec.arrays.tables import Array, mask_of
 from dec.mesh.mesh import Facets
-from topology.boundary_bases import on_boundary
-from topology.coefficients import with_small_coefficients
-from topology.groups import Bases, Homology, HomologyMethod
-from topology.inclusions import Inclusion, Space, complex_of
+from topology.cycles.boundary_bases import on_boundary
+from topology.groups.coefficients import with_small_coefficients
+from topology.groups.homology import Bases, Homology, HomologyMethod
+from topology.groups.inclusions import Inclusion, Space, complex_of
 
 
 def homology(space: Space, relative: Facets | Space = None, method: str = "reduction") -> Homology:
@@ -34,7 +34,9 @@ def homology(space: Space, relative: Facets | Space = None, method: str = "reduc
     )
     H = Homology(pair.relative, found.betti, found.torsion, free, torsion, found.filling)
     if pair.relative is not pair.whole:
-        return _on_whole(H, pair, mesh)
+        free, torsion = (partial(_on_whole, pair, f) for f in (H.bases, H.torsion_bases))
+        filling = partial(_filling_on_whole, H, pair)
+        return Homology(pair, H.betti, H.torsion, free, torsion, filling, mesh=mesh)
     bases = partial(on_boundary, H, mesh) if mesh and mesh.is_embedded else H.bases
     return Homology(pair, H.betti, H.torsion, bases, H.torsion_bases, H.filling, mesh=mesh)
 
@@ -60,20 +62,17 @@ def relative_pair(space: Space, relative: Facets | Space) -> Pair:
     )
 
 
-def _on_whole(H: Homology, pair: Pair, mesh: Mesh | None) -> Homology:
-    """The homology of the complex of a pair, with its chains and cochains on the whole complex."""
+def _extended(term: Term, pair: Pair, kept: Array) -> Term:
+    return term.on(pair.whole, term.degree, kept[term.support], term.coefficients)
 
-    def extended(term: Term, kept: Array) -> Term:
-        return term.on(pair.whole, term.degree, kept[term.support], term.coefficients)
 
-    def bases(find: Callable[[int], Bases], k: int) -> Bases:
-        (chains, cochains), kept = find(k), pair.kept(k)
-        return [extended(c, kept) for c in chains], [extended(w, kept) for w in cochains]
+def _on_whole(pair: Pair, find: Callable[[int], Bases], k: int) -> Bases:
+    """Bases of the complex of a pair, as chains and cochains on the whole complex."""
+    (chains, cochains), kept = find(k), pair.kept(k)
+    return [_extended(c, pair, kept) for c in chains], [_extended(w, pair, kept) for w in cochains]
 
-    def filling(cycle: Chain) -> Chain:
-        k = cycle.degree
-        chain = H.filling(Chain(pair.relative, k, pair.restrict(k, cycle.values)))
-        return extended(chain, pair.kept(k + 1))
 
-    free, torsion = partial(bases, H.bases), partial(bases, H.torsion_bases)
-    return Homology(pair, H.betti, H.torsion, free, torsion, filling, mesh=mesh)
+def _filling_on_whole(H: Homology, pair: Pair, cycle: Chain) -> Chain:
+    k = cycle.degree
+    chain = H.filling(Chain(pair.relative, k, pair.restrict(k, cycle.values)))
+    return _extended(chain, pair, pair.kept(k + 1))

@@ -11,11 +11,12 @@ from scipy import sparse
 
 from dec.algebra.complexes import CochainComplex
 from dec.algebra.integers import SAFE, largest, matrix_entries, row_bound, with_room
-from dec.arrays import Array, Sparse, as_array, frozen, unmasked
+from dec.arrays.tables import Array, Sparse, as_array, frozen, unmasked
+from dec.arrays.values import Value
 from dec.errors import DataError
 
 
-class _Combination:
+class _Combination(Value):
     """A number on each k-cell, stored as the cells where it is not zero. Integers stay exact."""
 
     __array_ufunc__ = None  # lets a NumPy number on the left scale it

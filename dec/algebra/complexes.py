@@ -1,6 +1,6 @@
 """Cochain complexes given by their matrices."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,7 +10,17 @@ from scipy import sparse
 
 from dec.algebra.integers import is_integral, narrowed, product_support, widened
 from dec.algebra.reduction import Reduction
-from dec.arrays import Array, Sparse, as_array, frozen, frozen_matrix, is_mask, mask_of, unmasked
+from dec.arrays.tables import (
+    Array,
+    Sparse,
+    as_array,
+    frozen,
+    frozen_matrix,
+    is_mask,
+    mask_of,
+    unmasked,
+)
+from dec.arrays.values import Value
 from dec.errors import DataError
 
 
@@ -22,48 +32,67 @@ class Splitting(NamedTuple):
     backs: Array
 
 
-class CochainComplex:
+class Matrices:
+    """The matrices d_k of a complex, known to be sound, with all that is derived from them."""
+
+    def __init__(self, sizes: Iterable[int], d: Iterable[Sparse]) -> None:
+        self.sizes, self._d = tuple(map(int, sizes)), dict(enumerate(map(frozen_matrix, d)))
+        self.derived: dict[tuple[str, int], Sparse] = {}
+        self.reduction: Reduction | None = None
+
+    def given(self, k: int) -> Sparse:
+        if k in self._d:
+            return self._d[k]
+        shape = [self.sizes[j] if 0 <= j < len(self.sizes) else 0 for j in (k + 1, k)]
+        return frozen_matrix(sparse.csr_array(np.zeros(shape, np.int8)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Matrices, (self.sizes, list(self._d.values()))
+
+
+class CochainComplex(Value):
     """The complex C^0 → C^1 → … → C^n with the matrices d_0, …, d_(n-1), dense or sparse.
 
     The shapes must chain, and d∘d must vanish: exactly for whole numbers, to rounding otherwise.
     """
 
-    def __init__(self, matrices: Iterable[Any]) -> None:
-        d = [_as_matrix(matrix, k) for k, matrix in enumerate(matrices)]
-        if not d:
-            raise DataError("a cochain complex needs at least one matrix: give [d0, d1, ...].")
-        for k in range(len(d) - 1):
-            _check_composition(d[k + 1], d[k], k)
-        self._adopt([d[0].shape[1], *(matrix.shape[0] for matrix in d)], d)
+    def __init__(self, matrices: Iterable[Any] | Matrices) -> None:
+        if not isinstance(matrices, Matrices):
+            d = [_as_matrix(matrix, k) for k, matrix in enumerate(matrices)]
+            if not d:
+                raise DataError("a cochain complex needs at least one matrix: give [d0, d1, ...].")
+            for k in range(len(d) - 1):
+                _check_composition(d[k + 1], d[k], k)
+            matrices = Matrices([d[0].shape[1], *(matrix.shape[0] for matrix in d)], d)
+        self._matrices = matrices
 
-    def _adopt(self, sizes: Sequence[int], matrices: Sequence[Sparse]) -> None:
-        """Set up from matrices that are known to form a complex."""
-        self._sizes = tuple(int(size) for size in sizes)
-        self._d = dict(enumerate(map(frozen_matrix, matrices)))
-        self._derived: dict[tuple[str, int], Sparse] = {}
+    @property
+    def matrices(self) -> Matrices:
+        """What the complex is made of. Complexes that share this share their work."""
+        return self._matrices
 
     @property
     def sizes(self) -> tuple[int, ...]:
         """The number of cells in each degree 0..dim."""
-        return self._sizes
+        return self.matrices.sizes
 
     @property
     def dim(self) -> int:
         """The highest degree."""
-        return len(self._sizes) - 1
+        return len(self.sizes) - 1
 
     @property
     def euler_characteristic(self) -> int:
         """The alternating sum of the sizes."""
-        return sum(self._sizes[0::2]) - sum(self._sizes[1::2])
+        return sum(self.sizes[0::2]) - sum(self.sizes[1::2])
 
     def size(self, k: int) -> int:
         """The number of k-cells; zero past either end."""
-        return self._sizes[k] if 0 <= k <= self.dim else 0
+        return self.sizes[k] if 0 <= k <= self.dim else 0
 
     def d(self, k: int) -> Sparse:
         """The coboundary C^k → C^(k+1); past either end, an empty matrix of the right shape."""
-        return self._kept("d", k, lambda: widened(self._given(k)))
+        return self._kept("d", k, lambda: widened(self.matrices.given(k)))
 
     def boundary(self, k: int) -> Sparse:
         """The boundary C_k → C_(k-1), the transpose of d_(k-1)."""
@@ -71,21 +100,16 @@ class CochainComplex:
 
     def narrow_d(self, k: int) -> Sparse:
         """`d(k)` in a quarter of the memory: its entries may be bytes, so products may wrap."""
-        return self._kept("narrow d", k, lambda: narrowed(self._given(k)))
+        return self._kept("narrow d", k, lambda: narrowed(self.matrices.given(k)))
 
     def narrow_boundary(self, k: int) -> Sparse:
         """The same for `boundary(k)`."""
         return self._kept("narrow boundary", k, lambda: self.narrow_d(k - 1).T.tocsr())
 
-    def _given(self, k: int) -> Sparse:
-        if k in self._d:
-            return self._d[k]
-        return frozen_matrix(sparse.csr_array(np.zeros((self.size(k + 1), self.size(k)), np.int8)))
-
     def _kept(self, name: str, k: int, derive: Callable[[], Sparse]) -> Sparse:
-        if (name, k) not in self._derived:
-            self._derived[name, k] = frozen_matrix(derive())
-        return self._derived[name, k]
+        if (name, k) not in (derived := self.matrices.derived):
+            derived[name, k] = frozen_matrix(derive())
+        return derived[name, k]
 
     @cached_property
     def boundary_facets(self) -> Array:
@@ -125,20 +149,18 @@ class CochainComplex:
     @property
     def reduction(self) -> Reduction:
         """The elimination of every d, which homology and potentials share."""
-        return self._reduction
-
-    @cached_property
-    def _reduction(self) -> Reduction:
-        self.require_integers()
-        degrees = range(self.dim + 1)
-        return Reduction(
-            [self.narrow_d(k) for k in degrees], [self.narrow_boundary(k + 1) for k in degrees]
-        )
+        if (matrices := self.matrices).reduction is None:
+            self.require_integers()
+            degrees = range(self.dim + 1)
+            matrices.reduction = Reduction(
+                [self.narrow_d(k) for k in degrees], [self.narrow_boundary(k + 1) for k in degrees]
+            )
+        return matrices.reduction
 
     def require_integers(self) -> None:
         """Refuse a complex whose matrices do not hold whole numbers."""
         for k in range(self.dim):
-            if self._given(k).dtype.kind != "i":
+            if self.matrices.given(k).dtype.kind != "i":
                 raise DataError(
                     f"d{k} has entries that are not whole numbers, and topology is computed in "
                     "integers. Scale the basis so that every d is an integer matrix. Its entries "
@@ -150,7 +172,8 @@ class CochainComplex:
         return self is other or (
             self.sizes == other.sizes
             and all(
-                self._given(k) is other._given(k) or not (self.d(k) - other.d(k)).nnz
+                self.matrices.given(k) is other.matrices.given(k)
+                or not (self.d(k) - other.d(k)).nnz
                 for k in range(self.dim)
             )
         )

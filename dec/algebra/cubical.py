@@ -3,8 +3,17 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.algebra.complexes import CochainComplex, Splitting
-from dec.arrays import Array, Sparse, as_array, index_type, subsets, table_matrix, unmasked
+from dec.algebra.complexes import CochainComplex, Matrices, Splitting
+from dec.arrays.tables import (
+    Array,
+    Sparse,
+    as_array,
+    frozen,
+    index_type,
+    subsets,
+    table_matrix,
+    unmasked,
+)
 from dec.errors import DataError
 
 
@@ -17,7 +26,7 @@ class CubicalComplex(CochainComplex):
     """
 
     def __init__(self, mask: ArrayLike) -> None:
-        voxels = _as_voxels(mask)
+        self.voxels = voxels = frozen(_as_voxels(mask))
         # The grid has a node at twice the centre of every cell. A cell extends along the axes on
         # which its node is odd, and its sides are the neighbours along those axes.
         n, shape = voxels.ndim, tuple(2 * size + 1 for size in voxels.shape)
@@ -32,7 +41,7 @@ class CubicalComplex(CochainComplex):
         self._numbers = np.full(shape, -1, index_type(present.size))
         for nodes in self._nodes:
             self._numbers.put(nodes, np.arange(len(nodes)))
-        self._adopt(list(map(len, self._nodes)), [self._coboundary(k) for k in range(n)])
+        super().__init__(Matrices(map(len, self._nodes), map(self._coboundary, range(n))))
 
     def _coboundary(self, k: int) -> Sparse:
         nodes, steps = self._nodes[k + 1][:, None], self._steps(self._nodes[k + 1], k + 1)

@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from dec.algebra.integers import SAFE, largest, narrowed, row_bound
+from dec.algebra.pivoting import steps_of
 from dec.algebra.smith import Vector
-from dec.algebra.steps import steps_of
-from dec.arrays import Array, Sparse, frozen, frozen_matrix
-from dec.compiled import compiled
+from dec.arrays.jit import compiled
+from dec.arrays.tables import Array, Sparse, frozen, frozen_matrix
 from dec.errors import DataError
 
 

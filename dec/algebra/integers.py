@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dec.arrays import Array, Sparse, frozen_matrix
+from dec.arrays.tables import Array, Sparse, frozen_matrix
 from dec.errors import DataError
 
 SAFE = 2**62

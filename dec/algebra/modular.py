@@ -9,7 +9,7 @@ from math import gcd
 import numpy as np
 
 from dec.algebra.smith import Columns
-from dec.arrays import Array
+from dec.arrays.tables import Array
 
 
 def diagonal_of(columns: Columns) -> list[int]:

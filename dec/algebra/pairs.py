@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.algebra.complexes import CochainComplex, Splitting
-from dec.arrays import Array, Sparse, frozen
+from dec.algebra.complexes import CochainComplex, Matrices, Splitting
+from dec.arrays.tables import Array, frozen
+from dec.arrays.values import Value
 from dec.errors import DataError
 
 
@@ -40,7 +41,7 @@ class Subcomplex(CochainComplex):
                     f"{self.cells[k + 1][rows[missing[0]]]} is among them, and its face, the "
                     f"{k}-cell {faces[missing[0]]}, is not. `closure(k, cells)` adds all faces."
                 )
-        self._adopt(*_restricted(whole, self.cells))
+        super().__init__(_restricted(whole, self.cells))
 
     def splittings(self, p: int, q: int, cells: Array) -> list[Splitting]:
         """Those of the whole, whose faces all lie in the subcomplex."""
@@ -52,7 +53,7 @@ class Subcomplex(CochainComplex):
         ]
 
 
-class Pair:
+class Pair(Value):
     """A complex K with a subcomplex A, given as a mask in each degree. By default A is empty."""
 
     def __init__(self, whole: CochainComplex, masks: Sequence[Array] = ()) -> None:
@@ -65,9 +66,7 @@ class Pair:
         """The complex of the cochains that vanish on A: K without A's rows and columns."""
         if self.is_absolute:
             return self.whole
-        relative = CochainComplex.__new__(CochainComplex)
-        relative._adopt(*_restricted(self.whole, [self.kept(k) for k in range(len(self.masks))]))
-        return relative
+        return CochainComplex(_restricted(self.whole, [*map(self.kept, range(len(self.masks)))]))
 
     def mask(self, k: int) -> Array:
         """Which k-cells lie in the subcomplex."""
@@ -90,6 +89,7 @@ class Pair:
         return extended
 
 
-def _restricted(K: CochainComplex, cells: Sequence[Array]) -> tuple[list[int], list[Sparse]]:
-    """The sizes and the matrices of K on the given cells of each degree."""
-    return list(map(len, cells)), [K.narrow_d(k)[cells[k + 1]][:, cells[k]] for k in range(K.dim)]
+def _restricted(K: CochainComplex, cells: Sequence[Array]) -> Matrices:
+    """The matrices of K on the given cells of each degree."""
+    d = [K.narrow_d(k)[cells[k + 1]][:, cells[k]] for k in range(K.dim)]
+    return Matrices(map(len, cells), d)

@@ -5,6 +5,7 @@ from copy import deepcopy
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from dec.algebra.elimination import Elimination, Entries
 from dec.algebra.modular import diagonal_of
@@ -17,7 +18,7 @@ from dec.algebra.smith import (
     cyclic_factors,
     diagonalize,
 )
-from dec.arrays import Array, Sparse, mask_of
+from dec.arrays.tables import Array, Sparse, mask_of
 from dec.errors import DataError
 
 _BATCH = 1024
@@ -31,14 +32,22 @@ class Reduction:
     The rows that one elimination uses are the known columns of the next. A sweep extends values on
     the free cells to a cochain, and the transposed sweep extends them to a chain. Both commute
     with the differentials, and chains and cochains pair as their values on the free cells do.
+    Given a mask of the edges of a spanning `tree`, the first elimination uses those alone.
     """
 
-    def __init__(self, d: Sequence[Sparse], transposes: Sequence[Sparse]) -> None:
+    def __init__(
+        self, d: Sequence[Sparse], transposes: Sequence[Sparse], tree: Array | None = None
+    ) -> None:
         self._d = d
         self.eliminations: list[Elimination] = []
         known = np.zeros(0, int)
         for matrix, transpose in zip(d, transposes, strict=True):
-            self.eliminations.append(Elimination(matrix, known, transpose=transpose))
+            if tree is not None and not self.eliminations:
+                along = sparse.csr_array(matrix * tree[:, None])
+                along.eliminate_zeros()
+                self.eliminations.append(Elimination(along))
+            else:
+                self.eliminations.append(Elimination(matrix, known, transpose=transpose))
             known = self.eliminations[-1].rows
 
     @cached_property

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dec.algebra.complexes import CochainComplex, Splitting
+from dec.algebra.complexes import CochainComplex, Matrices, Splitting
 from dec.algebra.integers import largest
-from dec.arrays import (
+from dec.arrays.memory import require_memory
+from dec.arrays.sorting import ranked_rows
+from dec.arrays.tables import (
     Array,
-    Sparse,
     as_array,
     blocks,
     frozen,
@@ -25,8 +26,6 @@ from dec.arrays import (
     table_matrix,
 )
 from dec.errors import DataError
-from dec.memory import require_memory
-from dec.sorting import ranked_rows
 
 
 class SimplicialComplex(CochainComplex):
@@ -58,9 +57,8 @@ class SimplicialComplex(CochainComplex):
             table_matrix(sides, (-1) ** np.arange(k + 1, -1, -1, dtype=np.int8), sizes[k])
             for k, sides in enumerate(self._sides)  # side j lacks vertex k + 1 - j
         ]
-        self._adopt(sizes, matrices)
+        super().__init__(Matrices(sizes, matrices))
         self._sides = [d.indices.reshape(-1, k + 2) for k, d in enumerate(matrices)]
-        self._finders: dict[int, Sparse] = {}
 
     def _order_cells(self, count: int) -> None:
         """Number the top simplices as they were given, leaving out repeats."""
@@ -68,10 +66,7 @@ class SimplicialComplex(CochainComplex):
         if lower and count < len(given):
             first = np.sort(np.unique(given, return_index=True)[1])
             lower = [faces[first] for faces in lower]
-        self._cell_faces = [
-            *map(frozen, lower),
-            frozen(np.arange(count, dtype=given.dtype)[:, None]),
-        ]
+        self._cell_faces = [*map(frozen, [*lower, np.arange(count, dtype=given.dtype)[:, None]])]
         self._sides[-1:] = lower[-1:]
 
     def simplices(self, k: int, which: Array | slice = slice(None)) -> Array:
@@ -114,18 +109,18 @@ class SimplicialComplex(CochainComplex):
 
     def _find(self, k: int, first: Array, second: Array) -> Array:
         """The k-simplices with the given first two sides. Here -1 stands for none."""
-        if k not in self._finders:
+        if ("finder", k) not in (derived := self.matrices.derived):
             sides, shape = self._sides[k - 1], (self.size(k - 1),) * 2
             numbers = np.arange(1, len(sides) + 1, dtype=sides.dtype)
-            self._finders[k] = sparse.csr_array((numbers, (sides[:, 0], sides[:, 1])), shape)
+            derived["finder", k] = sparse.csr_array((numbers, (sides[:, 0], sides[:, 1])), shape)
         found, exists = np.full(first.shape, -1), (first >= 0) & (second >= 0)
         if exists.any():
-            found[exists] = self._finders[k][first[exists], second[exists]] - 1
+            found[exists] = derived["finder", k][first[exists], second[exists]] - 1
         return found
 
     def cell_faces(self, k: int) -> Array:
         """For each top simplex, the numbers of its k-faces in lexicographic order."""
-        return self._cell_faces[k]
+        return frozen(self._cell_faces[k])
 
     def splittings(self, p: int, q: int, cells: Array) -> list[Splitting]:
         """Alexander and Whitney's: the first p + 1 vertices of a simplex, and the last q + 1."""
@@ -133,13 +128,16 @@ class SimplicialComplex(CochainComplex):
         return [Splitting(1, self.index(rows[:, : p + 1]), self.index(rows[:, p:]))]
 
 
+def peak_memory(count: float, n: int) -> float:
+    """The measured bytes while the faces of so many n-simplices are numbered."""
+    faces = 2.0 ** min(n + 1, 900)
+    return count * (80 * (n + 1) + 12 * faces) + 24 * (n + 1) * faces
+
+
 def require_room(count: float, n: int) -> None:
     """Refuse so many n-simplices if their faces cannot fit in memory."""
-    faces = 2.0 ** min(n + 1, 900)
-    # Measured bytes at the peak: for each simplex, and for the tables of one simplex's faces.
-    size = count * (80 * (n + 1) + 12 * faces) + 24 * (n + 1) * faces
-    if size > 1e8:
-        what = f"a complex whose {count:.3g} simplices have {faces - 1:.3g} faces each"
+    if (size := peak_memory(count, n)) > 1e8:
+        what = f"a complex of {count:.3g} simplices with {n + 1} vertices each"
         require_memory(size, what, "Use fewer simplices, or only their faces of a low dimension.")
 
 

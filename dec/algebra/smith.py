@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from dec.algebra.integers import matrix_entries
-from dec.arrays import Sparse
+from dec.arrays.tables import Sparse
 
 Vector: TypeAlias = dict[int, int]
 Columns: TypeAlias = dict[int, Vector]

@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from dec import plugins
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.cli import verify as _registers_a_command  # noqa: F401
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import MeshError, counted, place
 from dec.io.reading import read
 from dec.io.writing import write_loose_cells
 from dec.mesh import geometry
-from dec.mesh.defects import Defect, defects, is_orientable
+from dec.mesh.checks.defects import Defect
+from dec.mesh.checks.validation import FaultyCells
 from dec.mesh.mesh import Mesh
-from dec.mesh.validation import FaultyCells
 
 
 @plugins.register("command", "info")
@@ -47,7 +47,7 @@ def _read(path: str, out: Path | None) -> Mesh:
 
 def _write_faults(out: Path, mesh: Mesh, found: list[Defect], quality: Array) -> str:
     cells = np.unique(np.concatenate([[quality.argmin()], *(defect.cells for defect in found)]))
-    arrays = {"element": mesh._numbering.of_cells(cells), "quality": quality[cells]}
+    arrays = {"element": mesh.numbering.of_cells(cells), "quality": quality[cells]}
     arrays |= {defect.kind: np.isin(cells, defect.cells).astype(np.uint8) for defect in found}
     write_loose_cells(out, mesh.points[mesh.cells[cells]], arrays)
     return f"{out}, with {counted(len(cells), 'cell')}"
@@ -57,9 +57,9 @@ def _info(options: Namespace, progress: Progress) -> Outcome:
     progress(f"reading {options.mesh}")
     mesh = _read(options.mesh, options.out)
     progress("checking the mesh")
-    n, quality, found = mesh.dim, geometry.quality(mesh.corners()), defects(mesh)
+    n, quality, found = mesh.dim, geometry.quality(mesh.corners()), mesh.defects()
     worst = mesh.corners(n, np.array([quality.argmin()]))[0].mean(axis=0)
-    orientable, worst_cell = is_orientable(mesh), mesh._numbering.cell(int(quality.argmin()))
+    orientable, worst_cell = mesh.is_orientable, mesh.numbering.cell(int(quality.argmin()))
     volumes, areas = mesh.volumes(), mesh.volumes(n - 1)
     regions = {
         name: {"cells": len(c), "measure": volumes[c].sum()} for name, c in mesh.regions.items()

@@ -12,10 +12,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
-from dec import plugins, ranks
+from dec import plugins
 from dec.cli.interrupts import interruptible
 from dec.cli.protocol import Outcome, Progress
 from dec.errors import Error, MeshWarning, unknown
+from dec.parallel import mpi
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -28,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", MeshWarning)
         warnings.showwarning = _show_warning
         try:
-            with ranks.command():
+            with mpi.command():
                 options = _parser(arguments).parse_args(arguments)
                 with interruptible(), _progress() as progress, _aside(options.json):
                     outcome = options.run(options, progress)
@@ -38,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except MemoryError:
             return _fail("memory ran out. Use a coarser mesh.", 1)
         except KeyboardInterrupt:
-            return ranks.fail(lambda: None, 130)
+            return mpi.fail(lambda: None, 130)
         except OSError as error:
             if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EFBIG):
                 raise
@@ -70,7 +71,7 @@ def _aside(is_wanted: bool) -> Iterator[None]:
 
 
 def _fail(message: str, status: int) -> int:
-    return ranks.fail(lambda: print(f"dec: error: {_printable(message)}", file=sys.stderr), status)
+    return mpi.fail(lambda: print(f"dec: error: {_printable(message)}", file=sys.stderr), status)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -98,7 +99,7 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
 
 @contextmanager
 def _progress() -> Iterator[Progress]:
-    if ranks.count() > 1 or not sys.stderr.isatty():
+    if mpi.count() > 1 or not sys.stderr.isatty():
         yield lambda _: None
         return
     from rich.console import Console
@@ -126,7 +127,7 @@ def _show(outcome: Outcome, as_json: bool) -> None:
     for row in outcome.rows:
         table.add_row(*(Text(_printable(cell)) for cell in row))
     # A launcher poses as a terminal, even where it writes into a log.
-    is_terminal = sys.stdout.isatty() and ranks.count() == 1
+    is_terminal = sys.stdout.isatty() and mpi.count() == 1
     console = Console() if is_terminal else Console(width=10_000, force_terminal=False)
     with console.capture() as captured:
         console.print(table)
@@ -134,7 +135,7 @@ def _show(outcome: Outcome, as_json: bool) -> None:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    ranks.say_once(lambda: print(f"dec: warning: {_printable(str(message))}", file=sys.stderr))
+    mpi.say_once(lambda: print(f"dec: warning: {_printable(str(message))}", file=sys.stderr))
 
 
 def _printable(text: str) -> str:

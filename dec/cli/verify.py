@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from dec import plugins
 from dec.cli.protocol import Failure, Outcome, Progress
 from dec.errors import DataError, Error, counted, unknown
-from dec.shares import require_unshared
+from dec.parallel.matrices import require_unshared
 
 if TYPE_CHECKING:
     from dec.testing import Law, Verdict

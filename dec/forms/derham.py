@@ -1,36 +1,28 @@
-"""The discrete de Rham complex of a mesh."""
+"""The discrete de Rham complex of a mesh, and its forms. Each of the two makes the other."""
 
-from collections.abc import Callable, Sequence
+import numbers
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
-from weakref import WeakValueDictionary
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
-from dec.algebra import CochainComplex
-from dec.algebra.pairs import Pair
-from dec.algebra.reduction import Reduction
-from dec.arrays import Array, Sparse
-from dec.errors import DataError, require_choice
-from dec.forms import inclusions, metrics, operators, traces
-from dec.forms.assembly import load_vector, stiffness_matrix
-from dec.forms.basis import Basis, complex_of, require_room
-from dec.forms.elements.element import Element
-from dec.forms.elements.sequences import sequence
-from dec.forms.fields import Field, FieldLike
-from dec.forms.form import Form
-from dec.forms.interpolation import interpolate
-from dec.forms.materials import as_material
+from dec.algebra import Chain
+from dec.arrays.tables import Array, as_array, frozen
+from dec.arrays.values import Value
+from dec.errors import DataError, warn
+from dec.forms import operators
+from dec.forms.assembly.interpolation import interpolate
+from dec.forms.assembly.line_integrals import along
+from dec.forms.fields.coefficients import Coefficient, FieldLike
+from dec.forms.fields.norms import distance
+from dec.forms.fields.samples import QuadraturePoints
+from dec.forms.space import Space
 from dec.mesh.mesh import Facets, Mesh
-from dec.shares import Matrix
-
-_COMPLEXES: WeakValueDictionary[tuple[object, ...], CochainComplex] = WeakValueDictionary()
-"""The matrices of d at a higher order. Spaces with the same cells and elements share them."""
 
 
-class DeRham(CochainComplex):
+class DeRham(Space):
     """Finite element forms of every degree on a mesh: a cochain complex with a metric.
 
     `order` is the polynomial degree of the 0-forms, and 1 gives Whitney's forms. Each later space
@@ -45,179 +37,284 @@ class DeRham(CochainComplex):
     puts the diagonal star of that dual mesh in its place.
     """
 
-    def __init__(
-        self,
-        mesh: Mesh,
-        order: int = 1,
-        family: str | Sequence[str] = "trimmed",
-        essential: Facets = None,
-        *,
-        conforming: str = "curl",
-        metric: str = "galerkin",
-    ) -> None:
-        if not isinstance(mesh, Mesh):
-            raise DataError(f"DeRham needs a Mesh, not {type(mesh).__name__}. Try dec.read(path).")
-        require_choice("choice of conforming", conforming, ("curl", "div"))
-        self._bases = [Basis(mesh, e, conforming) for e in sequence(mesh.dim, order, family)]
-        metrics.require_metric(metric, order)
-        require_room(self._bases)
-        self.mesh, self.order, self.conforming, self.metric = mesh, int(order), conforming, metric
-        self.family = (family,) * mesh.dim if isinstance(family, str) else tuple(family)
-        self.essential = mesh.facets(essential)
-        self.pair = mesh.pair(self.essential)
-        if order > 1:
-            key = mesh.complex, *(basis.element for basis in self._bases)
-            whole = _COMPLEXES[key] = _COMPLEXES.get(key) or complex_of(self._bases)
-            self.pair = Pair(whole, [b.on(self.pair.masks) for b in self._bases])
-        self.setups: dict[Any, Any] = {}
-        """What has been assembled or factored for this space, kept for the next use."""
-        self._sizes = tuple(int(np.count_nonzero(~mask)) for mask in self.pair.masks)
-
-    def _given(self, k: int) -> Sparse:
-        return self.pair.relative._given(k)
-
-    def _kept(self, name: str, k: int, derive: Callable[[], Sparse]) -> Sparse:
-        """The matrices are those of the relative complex, which is built on first need."""
-        return self.pair.relative._kept(name, k, derive)
-
-    @property
-    def reduction(self) -> Reduction:
-        return self.pair.relative.reduction
-
-    @cached_property
-    def unconstrained(self) -> "DeRham":
-        """The same space without its essential conditions."""
-        return self.like(self.mesh) if len(self.essential) else self
-
-    def like(self, mesh: Mesh, essential: Facets = None) -> "DeRham":
-        """The space with the same elements and metric on another mesh, of no higher dimension."""
-        family = self.family[: mesh.dim]
-        return DeRham(
-            mesh, self.order, family, essential, conforming=self.conforming, metric=self.metric
-        )
-
-    def basis(self, k: int) -> Basis:
-        """The basis forms of degree k, the essential ones included."""
-        if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 0 <= k <= self.dim:
-            raise DataError(f"forms on this mesh have a degree from 0 to {self.dim}, not {k!r}.")
-        return self._bases[k]
-
-    def element(self, k: int) -> Element:
-        """The reference element of degree k."""
-        return self.basis(k).element
-
-    def form(self, k: int, values: ArrayLike) -> Form:
+    def form(self, k: int, values: ArrayLike) -> "Form":
         """The k-form with the given coefficients on the basis forms that are not essential.
 
         The first of them are its integrals over the k-simplices. At order 1 there are no others.
         """
         return Form(self, self.basis(k).k, values)
 
-    def interpolate(self, k: int, field: FieldLike) -> Form:
+    def interpolate(self, k: int, field: FieldLike) -> "Form":
         """The k-form that has the field's moments on each simplex. This commutes with d."""
-        values = interpolate(self.basis(k), self._field(k, field))
-        return Form(self, k, self.pair.restrict(k, values))
+        return Form(self, k, self.moments(k, field))
 
-    def project(self, k: int, field: FieldLike) -> Form:
+    def project(self, k: int, field: FieldLike) -> "Form":
         """The k-form nearest to the field in L2. With a diagonal star, that is the interpolant."""
         if self.metric != "galerkin":
             return self.interpolate(k, field)
-        return Form(self, k, metrics.solve_mass(self, k, self.load(k, field)))
+        return Form(self, k, self.solve_mass(k, self.load(k, field)))
 
-    def flat(self, vectors: FieldLike, at: str | None = None) -> Form:
+    def flat(self, vectors: FieldLike, at: Literal["points", "cells"] | None = None) -> "Form":
         """The 1-form of a vector field, or of an array of vectors `at` the "points" or "cells"."""
         return self.interpolate(
             1, vectors if at is None else operators.nodal(self.mesh, vectors, at)
         )
 
-    def load(self, k: int, field: FieldLike) -> Array:
-        """The vector of the field's inner products with the basis forms of degree k."""
-        if self.metric != "galerkin":
-            return np.asarray(self._mass(k) @ self.interpolate(k, field).values)
-        return self.pair.restrict(k, load_vector(self.basis(k), self._field(k, field)))
-
-    def mass(self, k: int, weight: FieldLike = None) -> Sparse:
-        """The matrix of ∫ weight a·b over the basis forms of degree k.
-
-        The weight is a material: a positive scalar field, or a symmetric positive tensor.
-        """
-        material = self._material(k, weight)
-        return metrics.matrix(self.basis(k), material, self.pair.mask(k), self.metric)
-
-    def stiffness(self, k: int, weight: FieldLike = None) -> Sparse:
-        """The matrix of ∫ weight da·db over the basis forms of degree k."""
-        if self.basis(k).k == self.dim:
-            return sparse.csr_array((self.size(k), self.size(k)))
-        if self.metric != "galerkin":
-            return sparse.csr_array(self.boundary(k + 1) @ (self.mass(k + 1, weight) @ self.d(k)))
-        above = self.basis(k + 1)
-        material = as_material(self.mesh, 1 if weight is None else weight, above.proxy.size)
-        return stiffness_matrix(self.basis(k), above, material, self.pair.mask(k))
-
-    def star(self, k: int, dual: str | None = None) -> Sparse:
-        """The diagonal Hodge star: the volume of each k-simplex's dual cell over its own.
-
-        `dual` is "circumcentric", with signed volumes, or "barycentric". By default it is the
-        space's metric, or else circumcentric. Weights that are not positive give a warning.
-        """
-        dual = dual or ("circumcentric" if self.metric == "galerkin" else self.metric)
-        metrics.require_metric(dual, self.order, metrics.DUALS)
-        return metrics.matrix(self.basis(k), as_material(self.mesh, 1, 1), self.pair.mask(k), dual)
-
-    def inclusion(self, k: int, into: "DeRham") -> Sparse:
-        """The matrix that takes this space's k-forms to the same forms in a larger space.
-
-        That may have a higher order, fewer essential conditions, or a refinement of the mesh.
-        """
-        return inclusions.inclusion(self, k, into)
-
-    def trace_space(self, part: Facets = True) -> "DeRham":
-        """The space of the traces on the boundary, or on named patches."""
-        return traces.space(self, part)
-
-    def trace(self, k: int, part: Facets = True) -> Sparse:
-        """The matrix from k-forms to their traces in `trace_space(part)`."""
-        return traces.matrix(self, k, part)
-
-    def lifting(self, k: int, data: FieldLike) -> Form:
+    def lifting(self, k: int, data: FieldLike) -> "Form":
         """The k-form of `unconstrained` that has a given trace, and no other coefficients.
 
         `data` is a field, a dict of fields by patch, or a form of a `trace_space`. A field alone
         is taken on the essential part or, if there is none, on the whole boundary. For a flux
         vector on the boundary it may be the outward component.
         """
-        return Form(self.unconstrained, k, traces.lifted(self, k, data))
+        basis, mesh = self.basis(k), self.mesh
+        facets = self.essential if len(self.essential) else mesh.boundary_facets
+        values = np.zeros(basis.size)
+        if isinstance(data, Form) and data.mesh.dim < mesh.dim:
+            whole, facets = data.space.parent or (data.mesh, facets)
+            chosen = basis.on_facets(facets) if mesh.is_same(whole) else facets[:0]
+            if (data.degree, len(data.values)) != (k, len(chosen)):
+                raise DataError(
+                    f"{data!r} is not a trace of the {k}-forms of {self}. Make it in trace_space()."
+                )
+            values[chosen] = data.values
+            return Form(self.unconstrained, k, values)
+        basis.on_facets(facets[:0])  # refuses the top degree
+        if not (isinstance(data, Coefficient) and data.dim < mesh.dim):  # that knows its facets
+            facets = mesh.facets(list(data)) if isinstance(data, Mapping) else facets
+            data = basis.proxy.field(data, "the boundary data", facets)
+        return Form(self.unconstrained, k, interpolate(basis, data))
 
-    def _mass(self, k: int, weight: FieldLike = None) -> Matrix:
-        """`mass`, shared among the ranks. The one with no weight is kept."""
-        if weight is not None:
-            return metrics.shared(self, k, weight)
-        if ("mass", k) not in self.setups:
-            self.setups["mass", k] = metrics.shared(self, k, None)
-        M: Matrix = self.setups["mass", k]
-        return M
 
-    def _material(self, k: int, weight: FieldLike) -> Field:
-        return as_material(self.mesh, 1 if weight is None else weight, self.basis(k).proxy.size)
+class Form(operators.CellwiseForm, Value):
+    """A k-form of a `DeRham` space. Forms add, subtract and scale."""
 
-    def _field(self, k: int, field: FieldLike) -> Field:
-        return self.basis(k).proxy.field(field, f"a field of degree {k}")
+    __array_ufunc__ = None  # lets a NumPy number on the left scale it
 
-    def _same_as(self, other: "DeRham") -> bool:
-        def traits(V: DeRham) -> tuple[object, ...]:
-            elements = [basis.element for basis in V._bases]
-            return id(V.mesh.pair(V.essential)), elements, V.metric, V.dim == 2 and V.conforming
+    def __init__(self, space: DeRham, degree: int, values: ArrayLike) -> None:
+        given = as_array(values)
+        if given.shape != (space.size(degree),):
+            raise DataError(
+                f"a form of degree {degree} in this space has {space.size(degree)} values, not an "
+                f"array of shape {given.shape}. To make one from a field, use interpolate."
+            )
+        if given.dtype.kind not in "biuf" or not np.isfinite(given).all():
+            raise DataError("the values of a form must be finite real numbers.")
+        self.space, self.degree, self.values = space, degree, frozen(given.astype(float))
 
-        return self is other or traits(self) == traits(other)
+    @property
+    def mesh(self) -> Mesh:
+        """The mesh of the form's space."""
+        return self.space.mesh
+
+    @property
+    def polynomial_degree(self) -> int:
+        return self.space.element(self.degree).degree
+
+    @property
+    def order(self) -> int:
+        return self.space.order
+
+    @cached_property
+    def coefficients(self) -> Array:
+        """The coefficients of all basis forms, the essential ones included."""
+        return frozen(self.space.pair.extend(self.degree, self.values))
+
+    @property
+    def integrals(self) -> Array:
+        """The integrals over all k-simplices of the mesh."""
+        return self.coefficients[: self.mesh.complex.size(self.degree)]
+
+    def d(self) -> "Form":
+        """The exterior derivative."""
+        return Form(self.space, self.degree + 1, self.space.d(self.degree) @ self.values)
+
+    def codifferential(self) -> "Form":
+        """δu, the adjoint of d in the space's metric: (δu, v) = (u, dv) for every v."""
+        V, k = self.space, self.degree
+        if not 0 < k <= V.dim:
+            return self._zero(k - 1)
+        load = V.boundary(k) @ (V.distributed_mass(k) @ self.values)
+        return Form(V, k - 1, V.solve_mass(k - 1, load))
+
+    def laplacian(self) -> "Form":
+        """Hodge's Laplacian, dδu + δdu. It is positive: minus div grad, on 0-forms."""
+        return self.codifferential().d() + self.d().codifferential()
+
+    def wedge(self, other: "Form") -> "Form":
+        """The interpolant of u∧v. Leibniz's rule holds exactly."""
+        if not isinstance(other, Form):
+            raise DataError(f"wedge needs a Form, not {type(other).__name__}. Interpolate it.")
+        self._check_space(other)
+        V, k = self.space, self.degree + other.degree
+        if not (k <= V.dim and self.values.any() and other.values.any()):
+            return self._zero(k)
+        return V.interpolate(k, operators.wedge(self, other, V.basis(k).proxy))
+
+    def interior(self, field: FieldLike) -> "Form":
+        """The projection of the interior product u(X, …) with a vector field X."""
+        V, k = self.space, self.degree - 1
+        if not 0 <= k < V.dim:
+            return self._zero(k)
+        return self._projected(k, operators.interior(self, field, V.basis(k).proxy), "u(X, …)")
+
+    def lie(self, field: FieldLike) -> "Form":
+        """The interpolant of the Lie derivative along a vector field X. It commutes with d.
+
+        Cartan's two terms d(u(X, …)) and du(X, …) may each lie outside the space while their sum
+        lies in it. Interpolation commutes with d, so it loses nothing in between.
+        """
+        V, k, W = self.space, self.degree, self.space.unconstrained
+        if not 0 <= k <= V.dim:
+            return self._zero(k)
+
+        def contracted(u: Form) -> Form:
+            if not 0 < u.degree <= V.dim:
+                return Form(W, u.degree - 1, np.zeros(W.size(u.degree - 1)))
+            proxy = W.basis(u.degree - 1).proxy
+            return W.interpolate(u.degree - 1, operators.interior(u, field, proxy))
+
+        inner, outer = contracted(self), contracted(self.d())
+        whole, terms = (inner.d() + outer).values, np.r_[inner.values, outer.values]
+        self._warn_of_trace(k, whole, "the Lie derivative", abs(terms).max())
+        return Form(V, k, V.pair.restrict(k, whole))
+
+    def star(self) -> "Form":
+        """The projection of Hodge's ⋆u on the forms of the complementary degree."""
+        V, k = self.space, self.space.dim - self.degree
+        if not 0 <= k <= V.dim:
+            return self._zero(k)
+        return self._projected(k, operators.star(self, V.basis(k).proxy), "⋆u")
+
+    def _projected(self, k: int, field: FieldLike, name: str) -> "Form":
+        V = self.space
+        if V.pair.mask(k).any():
+            self._warn_of_trace(k, V.unconstrained.interpolate(k, field).values, name)
+        return V.project(k, field)
+
+    def _warn_of_trace(self, k: int, whole: Array, name: str, terms: float = 0) -> None:
+        """Warn if the essential conditions cut off much of a result, given on all basis forms."""
+        lost = abs(whole) * self.space.pair.mask(k)
+        if lost.max() > max(0.5 * abs(whole).max(), 1e-9 * terms):
+            warn(
+                f"{name} has a trace on the essential part of the boundary, which this space sets "
+                "to zero. To keep it, start from u.into(u.space.unconstrained)."
+            )
+
+    def sharp(self, at: str = "cells") -> Array:
+        """The vectors of a 1-form at the centres of the "cells", or averaged at the "points"."""
+        return operators.sharp(self, at)
+
+    def trace(self, part: Facets = True) -> "Form":
+        """The trace on the boundary or on named patches, as a form on the mesh of those facets."""
+        V, k = self.space, self.degree
+        return Form(V.trace_space(part), k, V.trace(k, part) @ self.values)
+
+    def into(self, space: DeRham) -> "Form":
+        """The same form in a space that contains its own. See `DeRham.inclusion`."""
+        values = self.space.inclusion(self.degree, space) @ self.values
+        return Form(space, self.degree, values)
+
+    def sample(self, samples: QuadraturePoints) -> Array:
+        proxy, forms = self.space.basis(self.degree).proxy, self.space.element(self.degree).basis
+        terms = proxy.values(self._terms(samples), samples)
+        values = forms.monomials(samples.barycentric) @ np.atleast_3d(terms)
+        return np.asarray(values.reshape(samples.shape + proxy.shape))
+
+    def components(self, samples: QuadraturePoints) -> Array:
+        """The components on dλ_i∧dλ_j… at quadrature points."""
+        monomials = self.space.element(self.degree).basis.monomials(samples.barycentric)
+        return np.asarray(monomials @ self._terms(samples))
+
+    def _terms(self, samples: QuadraturePoints) -> Array:
+        basis = self.space.basis(self.degree)
+        local = self.coefficients[basis.dofmap[samples.cells]]
+        return np.tensordot(local, basis.element.basis.table, 1)
+
+    def _zero(self, k: int) -> "Form":
+        return Form(self.space, k, np.zeros(self.space.size(k)))
+
+    def integrate(self, chain: Chain | ArrayLike) -> float:
+        """The integral over a chain of the mesh's complex or, of a 1-form, along a polyline.
+
+        Above order 1, give a polyline by its points: `mesh.path` moves it to the edges near it.
+        """
+        if self.degree == 1 and isinstance(chain, list | tuple | np.ndarray):
+            return float((along(self.space.basis(1), chain) @ self.coefficients)[0])
+        if not isinstance(chain, Chain) or chain.degree != self.degree:
+            raise DataError(
+                f"a form of degree {self.degree} is integrated over a Chain of that degree, not "
+                f"over {chain!r}. mesh.chain(patch) and mesh.path(points) make chains."
+            )
+        if chain.complex.matches(self.mesh.complex):
+            return float(self.integrals[chain.support] @ chain.coefficients)
+        if chain.complex.matches(self.space):
+            return float(self.values[chain.support] @ chain.coefficients)
+        raise DataError("the chain is on another complex than the form. Build it on mesh.complex.")
+
+    def inner(self, other: "Form") -> float:
+        """The inner product in the space's metric, which is L2 by default."""
+        self._check_partner(other)
+        if not len(self.values):
+            return 0.0
+        return self.space.product(self.degree, self.values, other.values)
+
+    def norm(self) -> float:
+        """The norm in the space's metric. A star with negative weights may give none."""
+        V, square = self.space, self.inner(self)
+        if square < 0 and V.metric != "galerkin":
+            terms = V.mass(self.degree).diagonal() * self.values**2
+            if square < -1e-12 * abs(terms).sum():
+                where = V.mesh.place(self.degree, V.pair.kept(self.degree)[terms.argmin()])
+                raise DataError(
+                    f"the form has no norm, for its square is {square:.6g}: the {V.metric} star "
+                    f"is negative at {where}. u.error(0) gives the norm in L2. For a positive "
+                    "star, use the Galerkin or barycentric metric."
+                )
+        return float(np.sqrt(max(square, 0.0)))
+
+    def error(self, field: FieldLike) -> float:
+        """The L2 norm of the difference from a field."""
+        return distance(self, self.space.basis(self.degree).proxy.field(field, "the field"))
+
+    def _check_partner(self, other: "Form") -> None:
+        if not isinstance(other, Form) or other.degree != self.degree:
+            raise DataError(
+                f"{self!r} can only be combined with a form of its degree, not {other!r}."
+            )
+        self._check_space(other)
+
+    def _check_space(self, other: "Form") -> None:
+        if not self.space.is_same(other.space):
+            raise DataError(
+                f"the forms belong to different spaces, {self.space} and {other.space}. Bring one "
+                "into the other's space with into, interpolate or project."
+            )
+
+    def __add__(self, other: "Form") -> "Form":
+        if not isinstance(other, Form):
+            return NotImplemented
+        self._check_partner(other)
+        return Form(self.space, self.degree, self.values + other.values)
+
+    def __radd__(self, zero: int) -> "Form":
+        return self if isinstance(zero, int) and zero == 0 else NotImplemented  # for sum()
+
+    def __sub__(self, other: "Form") -> "Form":
+        return self + -other
+
+    def __neg__(self) -> "Form":
+        return self * -1
+
+    def __mul__(self, factor: float) -> "Form":
+        if not isinstance(factor, numbers.Real):
+            return NotImplemented
+        return Form(self.space, self.degree, float(factor) * self.values)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> "Form":
+        return self * (1 / divisor)
 
     def __repr__(self) -> str:
-        words = [f"order={self.order}"]
-        if "full" in self.family[:-1]:
-            words.append(f"family={self.family}")
-        if len(self.essential):
-            words.append(f"essential on {len(self.essential)} facets")
-        if self.dim == 2 and self.conforming != "curl":
-            words.append(f"conforming={self.conforming!r}")
-        if self.metric != "galerkin":
-            words.append(f"metric={self.metric!r}")
-        return f"DeRham({', '.join(words)}, sizes={self.sizes})"
+        return f"Form(degree={self.degree}, {len(self.values)} values)"

@@ -1,49 +1,36 @@
 """The forms of one space, as forms of a larger one."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy import sparse
 
-from dec.arrays import Array, Sparse, blocks, distinct_rows
+from dec.algebra.exterior import minors
+from dec.arrays.tables import Array, Sparse, blocks, distinct_rows
+from dec.elements.element import Element
+from dec.elements.quadrature import rule
 from dec.errors import DataError
-from dec.forms.basis import Basis
-from dec.forms.elements.element import Element
-from dec.forms.quadrature import rule
+from dec.forms.assembly.dofmap import Basis
 from dec.mesh import geometry
 from dec.mesh.mesh import Mesh
-
-if TYPE_CHECKING:
-    from dec.forms.derham import DeRham
 
 _ROUNDING = 1e-10
 
 
-def inclusion(V: "DeRham", k: int, W: "DeRham") -> Sparse:
-    """The matrix from V's k-forms to W's. It commutes with d."""
-    if not isinstance(W, type(V)):
-        raise DataError(f"forms are included in a DeRham space, not in {type(W).__name__}.")
-    small, large = V.basis(k), W.basis(k)
-    parents, corners = _ancestry(V.mesh, W.mesh)
+def inclusion(small: Basis, large: Basis) -> Sparse:
+    """The matrix from the forms of one basis to the same forms on a larger. It commutes with d."""
+    parents, corners = _ancestry(small.mesh, large.mesh)
     if small.element.order > large.element.order or small.element.below > large.element.below:
         raise DataError(
-            f"the {k}-forms of {V} are not all in {W}, whose order is too low. Use "
+            f"the {small.k}-forms are not all in the other space, whose order is too low. Use "
             "interpolate or project."
         )
-    if V.dim == 2 and k == 1 and V.conforming != W.conforming:
+    if small.mesh.dim == 2 and small.k == 1 and small.conforming != large.conforming:
         raise DataError("the two spaces differ in `conforming`. Use interpolate or project.")
-    matrix = _matrix(small, large, parents, corners)[:, V.pair.kept(k)]
-    if matrix[np.flatnonzero(W.pair.mask(k))].nnz:
-        raise DataError(
-            f"the {k}-forms of {V} do not all meet the essential conditions of {W}. Use "
-            "interpolate or project."
-        )
-    return matrix[W.pair.kept(k)]
+    return _matrix(small, large, parents, corners)
 
 
 def _ancestry(coarse: Mesh, fine: Mesh) -> tuple[Array, Array]:
     """Each fine cell's coarse cell, and the barycentric coordinates of its corners there."""
-    if coarse.complex is fine.complex:
+    if coarse.is_same(fine):
         return np.arange(len(fine.cells)), np.eye(fine.dim + 1)[None]
     if (ancestry := fine.ancestry(coarse)) is None:
         raise DataError(
@@ -56,7 +43,7 @@ def _ancestry(coarse: Mesh, fine: Mesh) -> tuple[Array, Array]:
 def _matrix(small: Basis, large: Basis, parents: Array, corners: Array) -> Sparse:
     # A coefficient is the same from every cell that has the form, so one cell serves for each.
     slots = np.empty(large.size, np.int64)
-    slots[large.of_cells.ravel()] = np.arange(large.of_cells.size)
+    slots[large.dofmap.ravel()] = np.arange(large.dofmap.size)
     cells, local = np.divmod(slots, large.element.size)
     first, pattern = distinct_rows(corners.reshape(len(corners), -1))
     pattern = np.broadcast_to(pattern, parents.shape)
@@ -66,7 +53,7 @@ def _matrix(small: Basis, large: Basis, parents: Array, corners: Array) -> Spars
     for block in blocks(large.size, small.element.size):
         entries = reference[pattern[cells[block]], local[block]]
         rows, at = np.nonzero(abs(entries) > _ROUNDING)
-        columns = small.of_cells[parents[cells[block]][rows], at]
+        columns = small.dofmap[parents[cells[block]][rows], at]
         parts.append(
             sparse.csr_array((entries[rows, at], (rows, columns)), (len(entries), small.size))
         )
@@ -78,7 +65,7 @@ def _reference(small: Element, large: Element, corners: Array) -> Array:
     points, weights = rule(large.n, 2 * large.degree)
     root = np.sqrt(weights)[:, None, None]
     fit = np.linalg.pinv((root * large.basis(points)).swapaxes(1, 2).reshape(-1, large.size))
-    pullbacks = geometry.minors(geometry.jacobians(corners[:, :, 1:]), large.k)
+    pullbacks = minors(geometry.jacobians(corners[:, :, 1:]), large.k)
     result = np.empty((len(corners), large.size, small.size))
     for block in blocks(len(corners), fit.shape[1] * small.size):
         values = root * small.basis(points @ corners[block]) @ pullbacks[block, None]

@@ -1,70 +1,80 @@
 """The pointwise algebra of forms. Each result is a field, for a space to interpolate or project."""
 
+from abc import abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from dec.arrays import Array, as_array
+from dec.algebra.exterior import minors, wedge_table
+from dec.arrays.tables import Array, as_array
+from dec.elements.quadrature import product_degree
 from dec.errors import DataError, require_choice
-from dec.forms.exterior import wedge_table
-from dec.forms.fields import Field, FieldLike, Piece, as_field
-from dec.forms.proxies import Proxy
-from dec.forms.quadrature import Samples, product_degree
-from dec.mesh import geometry
+from dec.forms.assembly.proxies import Proxy
+from dec.forms.fields.cellwise import CellwiseField
+from dec.forms.fields.coefficients import Coefficient, FieldLike, LocalCoefficient, as_coefficient
+from dec.forms.fields.samples import QuadraturePoints
 from dec.mesh.mesh import Mesh
 
-if TYPE_CHECKING:
-    from dec.forms.form import Form
+
+class CellwiseForm(CellwiseField):
+    """A form of some `degree` that is known cell by cell."""
+
+    degree: int
+
+    @abstractmethod
+    def components(self, samples: QuadraturePoints) -> Array:
+        """The components on dλ_i∧dλ_j… at samples: (N, Q, C(n, k))."""
 
 
-def wedge(u: "Form", v: "Form", result: Proxy) -> Field:
+def wedge(u: CellwiseForm, v: CellwiseForm, result: Proxy) -> Coefficient:
     """u∧v. Its trace on a face is the product of the traces, and so the same from either side."""
     table = wedge_table(u.mesh.dim, u.degree, v.degree)
 
-    def sample(samples: Samples) -> Array:
+    def sample(samples: QuadraturePoints) -> Array:
         product = np.einsum("nqi,nqj,ijl->nql", u.components(samples), v.components(samples), table)
         return result.values(product, samples)
 
     return _everywhere(u.mesh, sample, u.polynomial_degree + v.polynomial_degree, broken=False)
 
 
-def interior(u: "Form", field: FieldLike, result: Proxy) -> Field:
+def interior(u: CellwiseForm, field: FieldLike, result: Proxy) -> Coefficient:
     """u(X, …) for a vector field X. It may jump from one cell to the next."""
     mesh, space = u.mesh, u.mesh.points.shape[1]
-    X = as_field(mesh, field, [(space,) if space > 1 else ()], "the vector field")
+    X = as_coefficient(mesh, field, [(space,) if space > 1 else ()], "the vector field")
     table = wedge_table(mesh.dim, 1, u.degree - 1)
 
-    def contracted(vectors: Array, samples: Samples) -> Array:
+    def contracted(vectors: Array, samples: QuadraturePoints) -> Array:
         along = np.atleast_3d(vectors) @ np.swapaxes(samples.gradients, 1, 2)
         along = np.broadcast_to(along, (*samples.shape, mesh.dim))
         product = np.einsum("nqi,nql,ijl->nqj", along, u.components(samples), table)
         return result.values(product, samples)
 
     pieces = (
-        Piece(p.name, p.members, p.sample, product_degree(p.degree, u.polynomial_degree), True)
+        LocalCoefficient(
+            p.name, p.members, p.sample, product_degree(p.degree, u.polynomial_degree), True
+        )
         for p in X.map(contracted).pieces
     )
-    return Field(mesh, mesh.dim, tuple(pieces))
+    return Coefficient(mesh, mesh.dim, tuple(pieces))
 
 
-def star(u: "Form", result: Proxy) -> Field:
+def star(u: CellwiseForm, result: Proxy) -> Coefficient:
     """⋆u, with a∧⋆u = a·u times the volume form."""
     mesh, n, k = u.mesh, u.mesh.dim, u.degree
     signs = wedge_table(n, k, n - k)[:, :, 0]
 
-    def sample(samples: Samples) -> Array:
-        J = geometry.jacobians(samples.corners)
+    def sample(samples: QuadraturePoints) -> Array:
+        J = samples.jacobians
         volume = mesh.orientation[samples.cells] * np.sqrt(np.linalg.det(np.swapaxes(J, 1, 2) @ J))
-        metric = geometry.minors(samples.gradients @ np.swapaxes(samples.gradients, 1, 2), k)
+        metric = minors(samples.gradients @ np.swapaxes(samples.gradients, 1, 2), k)
         raised = u.components(samples) @ (volume[:, None, None] * metric)
         return result.values(raised @ signs, samples)
 
     return _everywhere(mesh, sample, u.polynomial_degree, broken=True)
 
 
-def nodal(mesh: Mesh, given: ArrayLike, at: str) -> Field:
+def nodal(mesh: Mesh, given: Any, at: str) -> Coefficient:
     """The field that is linear between vectors at the points, or constant on each cell."""
     _require_place(mesh, at)
     vectors, count = as_array(given), len(mesh.points if at == "points" else mesh.cells)
@@ -75,7 +85,7 @@ def nodal(mesh: Mesh, given: ArrayLike, at: str) -> Field:
             f"{vectors.shape}."
         )
 
-    def sample(samples: Samples) -> Array:
+    def sample(samples: QuadraturePoints) -> Array:
         if at == "cells":
             return np.asarray(vectors[samples.cells, None])
         return np.asarray(
@@ -85,7 +95,7 @@ def nodal(mesh: Mesh, given: ArrayLike, at: str) -> Field:
     return _everywhere(mesh, sample, int(at == "points"), broken=at == "cells")
 
 
-def sharp(u: "Form", at: str) -> Array:
+def sharp(u: CellwiseForm, at: str) -> Array:
     """The vectors of a form at the centres of the cells, or their means at the points."""
     _require_place(u.mesh, at)
     if u.degree != 1:
@@ -98,5 +108,11 @@ def _require_place(mesh: Mesh, at: str) -> None:
     require_choice("place for vectors", at, ("points", "cells"))
 
 
-def _everywhere(mesh: Mesh, sample: Callable[[Samples], Array], degree: int, broken: bool) -> Field:
-    return Field(mesh, mesh.dim, (Piece(None, np.arange(len(mesh.cells)), sample, degree, broken),))
+def _everywhere(
+    mesh: Mesh, sample: Callable[[QuadraturePoints], Array], degree: int, broken: bool
+) -> Coefficient:
+    return Coefficient(
+        mesh,
+        mesh.dim,
+        (LocalCoefficient(None, np.arange(len(mesh.cells)), sample, degree, broken),),
+    )

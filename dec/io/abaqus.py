@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.errors import MeshError
 from dec.io.files import companion, decoded
 from dec.io.listing import SIMPLICES, Block, Index, Listing, groups_by_tag

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from dec.arrays import Array, subsets
+from dec.arrays.tables import Array, subsets
 from dec.io.listing import SIMPLICES, Block, Listing, groups_by_tag, named
 from dec.io.text import damaged, whole
-from dec.mesh.periodic import link_of
+from dec.mesh.operations.periodic import link_of
 
 REGION, PATCH = "region:", "patch:"
 """The prefixes of the cell arrays in which `write` keeps the groups."""

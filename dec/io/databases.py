@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.errors import MeshError, listing
 from dec.io.files import decoded, refuse_swelling
 from dec.io.listing import SIMPLICES, Block, Listing, groups_by_tag, named

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.io.gmsh_sections import Numbers, TextNumbers
 
 _AFFINE = 1e308  # stands for the word "Affine" among the numbers

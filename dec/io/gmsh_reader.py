@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from dec.arrays import Array
-from dec.compiled import compiled
+from dec.arrays.jit import compiled
+from dec.arrays.tables import Array
 from dec.errors import MeshError, listing
 from dec.io.files import decoded
 from dec.io.gmsh_periodic import periodic_text, read_links
@@ -53,10 +53,10 @@ class _File:
         self._data = data
         self._version, self._order, self._size = 0.0, "", 8
         self._names: list[dict[int, str]] = [{} for _ in range(4)]
-        self._physicals: dict[tuple[int, int], set[int]] = {}
+        self.physicals: dict[tuple[int, int], set[int]] = {}
         self._unmeshed: set[tuple[int, int]] = set()
         self._nodes: list[tuple[Array, Array]] = []
-        self._links: list[Array] = []
+        self.links: list[Array] = []
         # The element type, the elements' numbers, their nodes, and the rows of each physical group.
         self._elements: list[tuple[int, Array, Array, dict[int, Array]]] = []
 
@@ -78,7 +78,7 @@ class _File:
         elif name == "PhysicalNames":
             self._read_names(self._data[start:end])
         elif name == "Periodic" and (self._version < 4 or not self._order):
-            self._links += read_links(periodic_text(self._data, start, end), self._version)
+            self.links += read_links(periodic_text(self._data, start, end), self._version)
         elif name in _NUMERIC:
             numbers: Numbers = (
                 BinaryNumbers(name, self._data, start, end, self._order, self._size)
@@ -93,7 +93,7 @@ class _File:
             elif name == "Elements":
                 self._elements += self._elements_2(numbers) if old else self._elements_4(numbers)
             elif name == "Periodic":
-                self._links += read_links(numbers, self._version)
+                self.links += read_links(numbers, self._version)
             else:
                 self._read_entities(numbers, partitioned=name != "Entities")
             numbers.finish()
@@ -133,7 +133,7 @@ class _File:
                 numbers.take("d", 3 if dim == 0 and self._version > 4 else 6)
                 physicals = abs(numbers.take("i", *numbers.integers("s")))
                 # A wall between partitions bears the groups of the volume that it cuts.
-                self._physicals[dim, tag] = set(physicals.tolist()) if parent_dim == dim else set()
+                self.physicals[dim, tag] = set(physicals.tolist()) if parent_dim == dim else set()
                 if not partitioned:
                     self._unmeshed.add((dim, tag))
                 if dim:
@@ -143,7 +143,7 @@ class _File:
         letter = "s" if self._version > 4 else "i"
         for dim, entity, kind, count in _blocks(numbers, self._version):
             tags, nodes = numbers.records(count, (letter, 1), (letter, _type(kind)[1]))
-            groups = dict.fromkeys(sorted(self._physicals.get((dim, entity), ())), np.arange(count))
+            groups = dict.fromkeys(sorted(self.physicals.get((dim, entity), ())), np.arange(count))
             if count:
                 self._unmeshed.discard((dim, entity))
                 yield kind, tags[:, 0], nodes, groups
@@ -180,7 +180,7 @@ class _File:
         contents = Listing(points, blocks, tags)
         contents.physicals = physicals
         contents.copies_cells = self._version < 4
-        for link in self._links:
+        for link in self.links:
             contents.link(link)
         contents.doubts += self._doubts(contents)
         for block in contents.blocks:
@@ -214,8 +214,8 @@ class _File:
                 f"{_ENTITIES[n]} {min(unsaved)} of the model has no cells in the file, and may "
                 "leave a hole. Unless that is meant, put it in a physical group and save again."
             )
-        if self._physicals:
-            is_hollow = any(dim > n for dim, _ in self._physicals)
+        if self.physicals:
+            is_hollow = any(dim > n for dim, _ in self.physicals)
         elif n == 3:
             return
         else:  # version 2.2 does not list the model's entities

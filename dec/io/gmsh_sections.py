@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from dec.arrays import Array
-from dec.compiled import compiled
+from dec.arrays.jit import compiled
+from dec.arrays.tables import Array
 from dec.errors import MeshError
 from dec.io.text import numbers, whole
 

@@ -9,7 +9,7 @@ from typing import TextIO
 
 import numpy as np
 
-from dec.arrays import Array, distinct_rows, mask_of
+from dec.arrays.tables import Array, distinct_rows, mask_of
 from dec.errors import DataError
 from dec.io.directions import directed_facets, positive_cells
 from dec.io.gmsh_reader import NO_REGION
@@ -50,7 +50,7 @@ def write_gmsh(
         _lines(file, "$PhysicalNames", len(names), *names, "$EndPhysicalNames")
 
         # Periodic pairs belong to entities. Each link gets empty ones, after those of the patches.
-        maps = [_maps(link) for link in mesh._links]
+        maps = [_maps(link) for link in mesh.links]
         spare = sum(len(images) + 1 for images in maps)
         counts = {part.dim: len(part.entities) for part in parts}
         sizes = counts | {n - 1: counts[n - 1] + spare}
@@ -87,7 +87,7 @@ def write_gmsh(
 
         # meshio needs a value for each element, in the file's order. A facet gets its cell's.
         listed = np.concatenate([p.first_number + rows for p in parts for _, rows in p.entities])
-        cells = np.r_[np.arange(len(mesh.cells)), mesh.holders(n - 1, facets)[0]][listed]
+        cells = np.r_[np.arange(len(mesh.cells)), mesh.incident_cells(n - 1, facets)[0]][listed]
         for name, values in on_points.items():
             _view(file, "NodeData", name, np.arange(len(points)), values)
         for name, values in on_cells.items():
@@ -122,7 +122,7 @@ class _Part:
 
 def _physical_numbers(groups: list[tuple[int, str]], mesh: Mesh) -> dict[tuple[int, str], int]:
     """Each group's number in the file that it came from, or that of its name, or a free one."""
-    numbers = {group: mesh._physicals[group] for group in groups if group in mesh._physicals}
+    numbers = {group: mesh.physicals[group] for group in groups if group in mesh.physicals}
     taken = {(dim, number) for (dim, _), number in numbers.items()}
     for dim, name in groups:
         is_number = re.fullmatch("[1-9][0-9]{0,8}", name)

@@ -6,14 +6,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dec.arrays import Array, distinct_rows, mask_of
-from dec.arrays import blocks as chunks
+from dec.arrays.tables import Array, distinct_rows, mask_of
+from dec.arrays.tables import blocks as chunks
 from dec.errors import MeshError, counted
-from dec.mesh.defects import doubts
+from dec.mesh.checks import validation
+from dec.mesh.checks.validation import LARGEST_COORDINATE
 from dec.mesh.mesh import Mesh
+from dec.mesh.numbering import Numbering
+from dec.mesh.operations.periodic import renumbered_links
 from dec.mesh.orientation import parities
-from dec.mesh.periodic import renumbered_links
-from dec.mesh.validation import LARGEST_COORDINATE, Numbering
+from dec.mesh.triangulation import Triangulation
 
 SIMPLICES = ("point", "line", "triangle", "tetrahedron")
 _DIMENSIONS = {shape: k for k, shape in enumerate(SIMPLICES)} | dict.fromkeys(
@@ -115,9 +117,8 @@ class Listing:
         rounding = 1e-14 * abs(points[abs(points) <= LARGEST_COORDINATE]).max(initial=0)
         while points.shape[1] > n and (abs(points[:, -1]) <= rounding).all():
             points = points[:, :-1]
-        mesh = Mesh.__new__(Mesh)
-        mesh._adopt_checked(points, vertex[cells], Numbering(numbers, self.tags[used]))
-        mesh._links = renumbered_links(self.links, vertex)
+        numbering, links = Numbering(numbers, self.tags[used]), renumbered_links(self.links, vertex)
+        mesh = validation.checked(points, vertex[cells], numbering, links=links)
         sides = [block for block in of_dim[n - 1] if block.groups]
         corners, patches, numbers = _joined(sides, n - 1)
         facets = mesh.complex.index(vertex[corners])
@@ -128,12 +129,12 @@ class Listing:
                 "reordered the corners. Apply it to a mesh whose patches are cells of their own, "
                 "as in .msh, or name them again with mesh.with_groups."
             )
-        mesh._name(regions, self._found(facets, patches, numbers), self.physicals)
-        if self.physicals:
-            mesh._directions = np.zeros(mesh.complex.size(n - 1), np.int8)
-            mesh._directions[facets[facets >= 0]] = parities(vertex[corners])[facets >= 0]
-        self.doubts += doubts(mesh)
-        return mesh
+        directions = np.zeros(mesh.complex.size(n - 1), np.int8)
+        directions[facets[facets >= 0]] = parities(vertex[corners])[facets >= 0]
+        mesh = mesh.directed(directions) if self.physicals else mesh
+        result = Mesh.named(mesh, regions, self._found(facets, patches, numbers), self.physicals)
+        self.doubts += result.doubts()
+        return result
 
     def _check_shapes(self, blocks: Sequence[Block]) -> None:
         others: Counter[str] = Counter()
@@ -213,7 +214,7 @@ class Index:
         return np.where(self._tags[at] == tags, self._order[at], -1)
 
 
-def _are_stale(mesh: Mesh, facets: Array, patches: Mapping[str, Array]) -> bool:
+def _are_stale(mesh: Triangulation, facets: Array, patches: Mapping[str, Array]) -> bool:
     """Whether some facet of a patch is marked by only one of its two cells."""
     holders = np.diff(mesh.complex.narrow_boundary(mesh.dim).indptr)
     marked = (np.unique(facets[rows], return_counts=True) for rows in patches.values())

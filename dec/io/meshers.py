@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.errors import MeshError
 from dec.io.files import companion, decoded
 from dec.io.listing import SIMPLICES, Block, Listing, groups_by_tag, named, tagged

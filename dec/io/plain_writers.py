@@ -5,7 +5,7 @@ from typing import TextIO
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.io.text import write_table
 
 

@@ -11,15 +11,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from dec import ranks
 from dec.errors import DataError
+from dec.parallel import mpi
 
 _unfinished: set[Path] = set()
 
 
 def is_writer() -> bool:
     """Whether this process keeps what it writes. Of ranks that work together, the first does."""
-    return ranks.is_spokesman()
+    return mpi.is_spokesman()
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dec.arrays import Array, distinct_rows
+from dec.arrays.tables import Array, distinct_rows
 from dec.errors import MeshError
 from dec.io.files import as_utf8, decoded
 from dec.io.listing import Block, Listing, groups_by_tag

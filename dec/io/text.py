@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import numpy as np
 
-from dec.arrays import Array, blocks
+from dec.arrays.tables import Array, blocks
 from dec.errors import MeshError
 from dec.io.files import as_utf8, decoded
 

@@ -5,8 +5,8 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from dec.arrays import Array
-from dec.compiled import compiled
+from dec.arrays.jit import compiled
+from dec.arrays.tables import Array
 from dec.errors import MeshError
 from dec.io.cell_arrays import is_wanted_in_vtk, link_seam, vtk_blocks
 from dec.io.files import as_utf8, decoded

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from dec.arrays import Array, distinct_rows
+from dec.arrays.tables import Array, distinct_rows
 from dec.errors import MeshError, counted
 from dec.io.cell_arrays import is_wanted_in_vtk, link_seam, vtk_blocks
 from dec.io.files import ALWAYS_UNPACKED, MOST_SWELLING, as_utf8, refuse_swelling

@@ -8,11 +8,11 @@ from urllib.parse import quote
 import numpy as np
 
 from dec.algebra import Chain, Cochain
-from dec.arrays import Array, as_array, mask_of
+from dec.arrays.tables import Array, as_array, mask_of
 from dec.errors import DataError, MeshError, warn
-from dec.forms.form import Form
-from dec.forms.sampled import Sampled
-from dec.forms.subdivided import Subdivision, levels
+from dec.forms.derham import Form
+from dec.forms.fields.cellwise import CellwiseField
+from dec.forms.fields.subdivided import Subdivision, levels
 from dec.io.cell_arrays import PATCH, REGION, SEAM
 from dec.io.directions import positive_cells
 from dec.io.files import PathLike, as_path
@@ -21,10 +21,9 @@ from dec.io.meshio_guard import format_of, guarded
 from dec.io.plain_writers import WRITERS
 from dec.io.reading import contents_of
 from dec.io.staging import is_writer, staged
-from dec.mesh.gluing import unglued
 from dec.mesh.mesh import Mesh
-from dec.mesh.periodic import seam_vertices
-from dec.mesh.subdivision import turned
+from dec.mesh.operations.periodic import seam_vertices
+from dec.mesh.operations.subdivision import turned
 
 _CELL_TYPES = ("vertex", "line", "triangle", "tetra")
 
@@ -72,7 +71,7 @@ def write(
         return
     data = _Data(mesh, fields := fields or {})
     if times := levels(mesh, fields.values()) if subdivide is None else subdivide:
-        fine = Subdivision(mesh, times)
+        fine = Subdivision(mesh, mesh.refine(times))
         mesh = fine.mesh
         data = _Data(mesh, {name: fine.carried(field) for name, field in fields.items()})
     with staged(path.parent) as scratch:
@@ -82,7 +81,7 @@ def write(
             raise DataError("chains and cochains on edges or facets need a .vtu or .xdmf file.")
         else:
             points = _in_space(mesh.points)
-            write_gmsh(scratch / path.name, unglued(mesh), points, data.on_points, data.on_cells)
+            write_gmsh(scratch / path.name, mesh.unglued(), points, data.on_points, data.on_cells)
 
 
 class _Data:
@@ -104,9 +103,9 @@ class _Data:
 
     def _add(self, name: str, field: Any) -> None:
         mesh = self.mesh
-        if isinstance(field, Chain | Cochain | Sampled):
-            complex = field.mesh.complex if isinstance(field, Sampled) else field.complex
-            moved = isinstance(field, Sampled) and not np.array_equal(
+        if isinstance(field, Chain | Cochain | CellwiseField):
+            complex = field.mesh.complex if isinstance(field, CellwiseField) else field.complex
+            moved = isinstance(field, CellwiseField) and not np.array_equal(
                 field.mesh.points, mesh.points
             )
             if moved or not complex.matches(mesh.complex):
@@ -118,7 +117,7 @@ class _Data:
             at_vertices = np.zeros(len(mesh.points))
             at_vertices[mesh.complex.simplices(0)[:, 0]] = values
             self.on_points[name] = at_vertices[mesh.vertex_numbers]
-        elif isinstance(field, Sampled):
+        elif isinstance(field, CellwiseField):
             self.on_cells[name] = _in_space(field.at_centres())
         elif not isinstance(field, Chain | Cochain):
             values = as_array(field, f"the field {name!r}")
@@ -180,7 +179,7 @@ def _write_other(path: Path, data: _Data) -> None:
             values,
             *(np.zeros((len(s), *values.shape[1:]), values.dtype) for s in supports.values()),
         ]
-        for key, values in (_group_arrays(unglued(mesh), corners) | data.on_cells).items()
+        for key, values in (_group_arrays(mesh.unglued(), corners) | data.on_cells).items()
     }
     for key, chain in data.on_faces.items():
         arrays[key] = [np.zeros(len(mesh.cells))] + [

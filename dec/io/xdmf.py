@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from dec.arrays import distinct_rows
+from dec.arrays.tables import distinct_rows
 from dec.errors import MeshError
 from dec.io.cell_arrays import is_wanted
 from dec.io.listing import Block, Listing

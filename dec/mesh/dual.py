@@ -3,16 +3,13 @@
 from collections.abc import Callable
 from functools import cache
 from itertools import combinations, permutations
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dec.arrays import Array, blocks, frozen, subsets
+from dec.arrays.tables import Array, blocks, frozen, subsets
 from dec.errors import DataError, unknown
 from dec.mesh import geometry
-
-if TYPE_CHECKING:
-    from dec.mesh.mesh import Mesh
+from dec.mesh.triangulation import Triangulation
 
 _CENTRES: dict[str, Callable[[Array], Array]] = {
     "circumcentric": geometry.circumcentres,
@@ -27,7 +24,7 @@ class Dual:
     simplex changes sign at each step where the centre of σ_(j+1) lies beyond its side σ_j.
     """
 
-    def __init__(self, mesh: "Mesh", centre: str) -> None:
+    def __init__(self, mesh: Triangulation, centre: str) -> None:
         if not isinstance(centre, str) or centre not in _CENTRES:
             raise DataError(unknown("dual", centre, _CENTRES))
         self.mesh, self.centre = mesh, centre

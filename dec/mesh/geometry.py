@@ -1,10 +1,11 @@
 """The geometry of many simplices at once, each given by its corners: arrays (N, k + 1, space)."""
 
-from math import comb, factorial
+from math import factorial
 
 import numpy as np
 
-from dec.arrays import Array, subsets, subsets_less_one
+from dec.algebra.exterior import minors
+from dec.arrays.tables import Array, subsets
 
 
 def jacobians(corners: Array) -> Array:
@@ -30,27 +31,6 @@ def inverses(J: Array) -> Array:
     adjugates /= np.where(is_thin, 1, determinants)[:, None, None]
     adjugates[is_thin] = np.linalg.inv(J[is_thin])
     return np.asarray(adjugates)
-
-
-def minors(A: Array, k: int) -> Array:
-    """The k-th exterior power of each matrix: its k × k minors, in lexicographic order."""
-    if k <= 1:
-        return A if k else np.ones((len(A), 1, 1))
-    height, width = A.shape[1:]
-    result = np.zeros((comb(width, k), comb(height, k), len(A)), A.dtype)
-    entries, smaller = A.T, minors(A[:, 1:], k - 1).T
-    # Expand along the first row. The minors with one first row lie together, as do their cofactors.
-    for columns, without, minor in zip(
-        subsets(width, k), subsets_less_one(width, k), result, strict=True
-    ):
-        start = 0
-        for row in range(height - k + 1):
-            count = comb(height - row - 1, k - 1)
-            total = minor[start : (start := start + count)]
-            for j in range(k):
-                term = entries[columns[j], row] * smaller[without[j], -count:]
-                (np.subtract if j % 2 else np.add)(total, term, out=total)
-    return result.T
 
 
 def multivectors(corners: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.algebra import SimplicialComplex
-from dec.arrays import Array, as_array, frozen, is_mask, mask_of, unmasked
+from dec.arrays.tables import Array, as_array, frozen, is_mask, mask_of, unmasked
 from dec.errors import DataError, MeshError, listing, unknown
 
 
@@ -41,7 +41,7 @@ class Groups(Mapping[str, Array]):
     def __getitem__(self, name: str) -> Array:
         if str(name) not in self._members:
             raise UnknownGroup(unknown(self.kind, name, self._members))
-        return self._members[str(name)]
+        return frozen(self._members[str(name)])
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._members)
@@ -64,11 +64,6 @@ class Groups(Mapping[str, Array]):
             )
         members = np.concatenate([np.zeros(0, np.intp), *(self[name] for name in listed)])
         return np.flatnonzero(mask_of(members, self._size))
-
-    def within(self, kept: Array) -> dict[str, Array]:
-        """The groups that meet a mask, as masks over what it keeps."""
-        masks = {name: mask_of(members, self._size)[kept] for name, members in self.items()}
-        return {name: mask for name, mask in masks.items() if mask.any()}
 
     def cut_open(self, complex: SimplicialComplex) -> Mapping[str, Array]:
         """The groups in the complex of the same cells, unglued. On a seam they get both sides."""

@@ -1,281 +1,123 @@
-"""Simplicial meshes."""
+"""Simplicial meshes: triangulations with named regions and patches."""
 
-import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.algebra import Chain, SimplicialComplex
+from dec.algebra import Chain
 from dec.algebra.pairs import Pair
-from dec.arrays import Array, blocks, frozen, index_type, mask_of, rows_of, subsets
-from dec.errors import DataError, place, warn
-from dec.graphs import joined
-from dec.mesh import (
-    defects,
-    geometry,
-    gluing,
-    intrinsic,
-    parts,
-    periodic,
-    queries,
-    refinement,
-    validation,
-    welding,
-)
+from dec.arrays.tables import Array, frozen
+from dec.errors import DataError, MeshError, warn
+from dec.mesh import queries
+from dec.mesh.checks import validation
+from dec.mesh.checks.defects import Defect, defect
 from dec.mesh.dual import Dual
 from dec.mesh.groups import Groups
-from dec.mesh.orientation import cell_signs, patch_signs
-from dec.mesh.search import SpatialIndex
+from dec.mesh.operations import gluing, intrinsic, periodic, refinement, submeshes, welding
+from dec.mesh.operations.image import Image
+from dec.mesh.orientation import agreeing_signs
+from dec.mesh.triangulation import Triangulation
 
 Facets: TypeAlias = bool | str | Iterable[str] | Array | None
 """Part of a mesh's facets: None, True for the whole boundary, patch names, or facet numbers."""
 
+Members: TypeAlias = Mapping[Any, ArrayLike] | None
 
-class Mesh:
+
+class Mesh(Triangulation):
     """Simplices of one dimension, in a space of that dimension or more.
 
     `regions` maps names to cell numbers or masks. `patches` maps names to facet numbers, masks or
     rows of vertex numbers. Groups may overlap. The orientation of the cells given does not matter.
     """
 
+    regions: Groups
+    patches: Groups
+    physicals: Mapping[tuple[int, str], int]
+    """A file's number for each group, by its dimension and name."""
+
     def __init__(
-        self,
-        points: ArrayLike,
-        cells: ArrayLike,
-        regions: Mapping[Any, ArrayLike] | None = None,
-        patches: Mapping[Any, ArrayLike] | None = None,
+        self, points: ArrayLike, cells: ArrayLike, regions: Members = None, patches: Members = None
     ) -> None:
-        self._adopt_checked(points, cells, validation.BY_ROW)
-        for doubt in defects.doubts(self):
-            warn(doubt)
+        triangulation = validation.checked(points, cells)
         if isinstance(patches, Groups):
-            patches = patches.cut_open(self.complex)
-        self._name(regions or {}, patches or {})
+            patches = patches.cut_open(triangulation.complex)
+        self._name(triangulation, regions, patches, {})
+        for doubt in self.doubts():
+            warn(doubt)
 
     @classmethod
-    def from_edge_lengths(cls, cells: ArrayLike, lengths: ArrayLike) -> "Mesh":
-        """A mesh with no coordinates. Lengths follow `SimplicialComplex(cells).simplices(1)`."""
-        return intrinsic.from_edge_lengths(cls, cells, lengths)
-
-    @classmethod
-    def _of(cls, points: Array, cells: Array, vertices: Array | None = None) -> "Mesh":
-        """A mesh from arrays that are known to be sound. It has yet to be given its groups."""
+    def named(
+        cls,
+        triangulation: Triangulation,
+        regions: Members = None,
+        patches: Members = None,
+        physicals: Mapping[tuple[int, str], int] | None = None,
+    ) -> Self:
+        """The mesh of a triangulation, which is not checked again."""
         mesh = cls.__new__(cls)
-        mesh._adopt(points, cells, vertices)
+        mesh._name(triangulation, regions, patches, physicals or {})
         return mesh
-
-    def _adopt_checked(
-        self, points: ArrayLike, cells: ArrayLike, numbering: validation.Numbering
-    ) -> None:
-        self._adopt(*validation.points_and_cells(points, cells, numbering))
-        self._numbering = numbering
-        validation.refuse_repeated_cells(self.cells, self.complex, self.points, numbering)
-        validation.refuse_flat_cells(self)
-
-    def _adopt(self, points: Array, cells: Array, vertices: Array | None = None) -> None:
-        self.points, self.cells = frozen(points), frozen(cells)
-        self.vertex_numbers = frozen(np.arange(len(points)) if vertices is None else vertices)
-        glued = cells if vertices is None else vertices[cells]
-        self.complex = SimplicialComplex(glued)
-        self._layout: Array | None = None  # the cells' corners, where there are no coordinates
-        self._induced: Array | None = None  # the orientation as another mesh's boundary
-        self._directions: Array | None = None  # the sign with which a file listed each facet, or 0
-        self._links: periodic.Links = ()
-        self._lineage: tuple[tuple[bytes, Array], ...] = ()
-        self._holders: dict[int, Array] = {}
-        self._pairs: dict[bytes, Pair] = {}
-        self._numbering = validation.BY_ROW
-        self._defects: dict[str, defects.Defect | None] = {}
 
     def _name(
-        self,
-        regions: Mapping[Any, ArrayLike],
-        patches: Mapping[Any, ArrayLike],
-        physicals: Mapping[tuple[int, str], int] | None = None,
+        self, cells: Triangulation, regions: Members, patches: Members, physicals: Any
     ) -> None:
-        self._physicals = physicals or {}  # a file's number for each group, by dimension and name
-        self.regions = Groups("region", regions, self.complex, self.dim, self.vertex_numbers)
-        self.patches = Groups("patch", patches, self.complex, self.dim - 1, self.vertex_numbers)
+        K, n, vertices = cells.complex, cells.dim, cells.vertex_numbers
+        vars(self).update(vars(cells), memo=cells.memo, physicals=physicals)
+        vars(self)["regions"] = Groups("region", regions or {}, K, n, vertices)
+        vars(self)["patches"] = Groups("patch", patches or {}, K, n - 1, vertices)
 
-    @cached_property
-    def _corner_points(self) -> Array:
-        """The points of each cell, by ascending vertex number.
+    def _carried(self, image: Image, keeps_empty: bool = True) -> Self:
+        """The result of an operation, with the groups taken along its maps."""
 
-        A periodic mesh has vertices that lie at several points. Its geometry is read through this
-        table, cell by cell.
-        """
-        order = np.argsort(self.vertex_numbers[self.cells], axis=1)
-        return np.take_along_axis(self.cells, order, axis=1)
+        def along(groups: Groups, carry: Callable[[Array], Array]) -> dict[str, Array]:
+            carried = {name: carry(members) for name, members in groups.items()}
+            return {name: new for name, new in carried.items() if keeps_empty or len(new)}
 
-    @property
-    def dim(self) -> int:
-        """The dimension of the cells."""
-        return int(self.cells.shape[1] - 1)
+        regions, patches = along(self.regions, image.cells), along(self.patches, image.facets)
+        return self.named(image.triangulation, regions, patches, self.physicals)
 
-    @property
-    def is_flat(self) -> bool:
-        """Whether the cells have the dimension of the space round them."""
-        return bool(self.dim == self.points.shape[1])
+    @classmethod
+    def from_edge_lengths(cls, cells: ArrayLike, lengths: ArrayLike) -> Self:
+        """A mesh with no coordinates. Lengths follow `SimplicialComplex(cells).simplices(1)`."""
+        return cls.named(intrinsic.from_edge_lengths(cells, lengths))
 
-    @cached_property
-    def is_periodic(self) -> bool:
-        """Whether some vertex lies at several points."""
-        return bool((self.vertex_numbers != np.arange(len(self.points))).any())
-
-    @property
-    def has_coordinates(self) -> bool:
-        """False for a mesh given by edge lengths, whose `points` are all NaN."""
-        return self._layout is None
-
-    @property
-    def is_embedded(self) -> bool:
-        """Whether the mesh is a domain in space: flat, with coordinates, and not periodic."""
-        return self.is_flat and self.has_coordinates and not self.is_periodic
-
-    def require_coordinates(self, what: str) -> None:
-        """Refuse `what` on a mesh that is given by edge lengths."""
-        if not self.has_coordinates:
-            raise DataError(
-                f"{what} needs coordinates, and this mesh has edge lengths only. Work with values "
-                "on its simplices, or build it from points with dec.Mesh(points, cells)."
-            )
-
-    @cached_property
-    def bounds(self) -> Array:
-        """The lowest and the highest corner of the box round the cells."""
-        self.require_coordinates("a bounding box")
-        used = self.points[mask_of(self.cells, len(self.points))].T.copy()
-        return frozen(np.array([used.min(axis=1), used.max(axis=1)]))
-
-    @property
-    def extent(self) -> float:
-        """The longest side of that box."""
-        return float(np.ptp(self.bounds, axis=0).max())
-
-    @cached_property
-    def thickness(self) -> float:
-        """Volume over surface: the length that relates data inside to data on the boundary."""
-        surface = self.volumes(self.dim - 1, self.boundary_facets).sum()
-        volume = self.volumes().sum()
-        return float(volume / surface if surface else volume ** (1 / self.dim))
-
-    def surface(self, cells: Array) -> Array:
-        """The facets that have one of the given cells on just one side."""
-        sides = self.complex.cell_faces(self.dim - 1)[cells].ravel()
-        return np.flatnonzero(np.bincount(sides) == 1)
-
-    def place(self, k: int, simplex: int | np.integer[Any]) -> str:
-        """The centre of a k-simplex, as messages print it."""
-        if not self.has_coordinates:
-            return f"the simplex {self.point_numbers(k, np.array([simplex]))[0].tolist()}"
-        return place(self.corners(k, np.array([simplex]))[0].mean(axis=0))
-
-    def with_groups(
-        self,
-        regions: Mapping[Any, ArrayLike] | None = None,
-        patches: Mapping[Any, ArrayLike] | None = None,
-    ) -> "Mesh":
+    def with_groups(self, regions: Members = None, patches: Members = None) -> Self:
         """The same mesh with more regions and patches. A name already in use is redefined."""
-        mesh = copy.copy(self)
-        mesh._name(
-            {**self.regions, **(regions or {})},
-            {**self.patches, **(patches or {})},
-            self._physicals,
-        )
-        return mesh
+        regions, patches = {**self.regions, **(regions or {})}, {**self.patches, **(patches or {})}
+        return self.named(self, regions, patches, self.physicals)
 
-    def corners(self, k: int | None = None, which: Array | slice = slice(None)) -> Array:
-        """The corners of k-simplices (by default, of the cells) by ascending vertex number."""
-        k = self.dim if k is None else k
-        if self._layout is None:
-            return np.asarray(self.points.take(self.point_numbers(k, which), axis=0))
-        return self._of_faces(self._layout, k, which)
+    def defects(self, kinds: Iterable[str] = ("branch", "fold", "seam", "pinch")) -> list[Defect]:
+        """The defects of the given kinds. Each kind is sought once."""
+        found: list[Defect] = []
+        for kind in kinds:
+            if kind == "seam" and found and self.is_full_dimensional:
+                continue  # cells that overlap always look cracked too
+            if kind not in self.memo:
+                self.memo[kind] = defect(self, kind)
+            found += filter(None, [self.memo[kind]])
+        return found
 
-    def point_numbers(self, k: int, which: Array | slice = slice(None)) -> Array:
-        """The rows of `points` at those corners. A simplex on a seam is seen from one side."""
-        if not self.is_periodic and self.complex.size(self.dim) == len(self.cells):
-            return self.complex.simplices(k, which)
-        return self._of_faces(self._corner_points, k, which)
+    def doubts(self) -> list[str]:
+        """The warnings that a new mesh gets. A network of curves may branch."""
+        is_network = self.dim == 1 and not self.is_full_dimensional
+        kinds = ("seam",) if is_network else ("branch", "fold", "seam")
+        return [found.message for found in self.defects(kinds)]
 
-    def _of_faces(self, at_corners: Array, k: int, which: Array | slice) -> Array:
-        if k == self.dim:
-            return rows_of(at_corners, which)
-        cells, local = self.holders(k, which)
-        return np.asarray(at_corners[cells[:, None], subsets(self.dim + 1, k + 1)[local]])
-
-    def holders(
-        self, k: int, which: Array | slice, among: Array | None = None
-    ) -> tuple[Array, Array]:
-        """For each k-simplex a cell that holds it, and its place among that cell's k-faces."""
-        faces = self.complex.cell_faces(k)
-        is_all = among is None or np.array_equal(among, np.arange(len(faces)))
-        slots = self._holders.get(k) if is_all else None
-        if slots is None:
-            cells, each = np.arange(len(faces)) if among is None else among, faces.shape[1]
-            slots = np.full(self.complex.size(k), -1, index_type(faces.size))
-            for part in (cells[block] for block in blocks(len(cells), 4 * each)):
-                slots[rows_of(faces, part)] = part[:, None] * each + np.arange(each)
-            if is_all:
-                self._holders[k] = slots
-        return np.divmod(slots[which].astype(np.intp), faces.shape[1])
-
-    def centres(self, k: int | None = None) -> Array:
-        """The barycentres of the k-simplices; by default, of the cells."""
-        self.require_coordinates("finding centres")
-        return np.asarray(self.corners(k).mean(axis=1))
-
-    def volumes(self, k: int | None = None, which: Array | None = None) -> Array:
-        """The measures of all k-simplices, or of some; by default, of the cells."""
-        if k is None or k == self.dim:
-            return self._volumes if which is None else self._volumes[which]
-        if which is None:
-            return geometry.norms(self.multivectors(k))
-        return geometry.measures(self.corners(k, which))
-
-    def multivectors(self, k: int) -> Array:
-        """The integral of each basis form dx_i∧dx_j… over each k-simplex."""
-        result = np.empty((self.complex.size(k), len(subsets(self.points.shape[1], k))))
-        for block in blocks(len(result), 32):
-            result[block] = geometry.multivectors(self.corners(k, block))
-        return result
-
-    @cached_property
-    def _cell_multivectors(self) -> Array:
-        return self.multivectors(self.dim)
-
-    @cached_property
-    def _volumes(self) -> Array:
-        return frozen(geometry.norms(self._cell_multivectors))
+    def require_manifold(self) -> None:
+        """Refuse a mesh that is not a manifold with boundary."""
+        if found := self.defects(("branch", "fold", "pinch")):
+            raise MeshError(f"the mesh is not a manifold: {found[0].message}")
 
     @property
-    def _handedness(self) -> Array:
-        return np.where(self._cell_multivectors[:, 0] < 0, -1, 1)
-
-    @cached_property
-    def orientation(self) -> Array:
-        """For each cell, +1 if its ascending vertices give the mesh's orientation, or else -1."""
-        return frozen(cell_signs(self))
-
-    @cached_property
-    def vertex_components(self) -> Array:
-        """For each vertex, the number of its connected component."""
-        ends = self.complex.narrow_d(0).indices.reshape(-1, 2)
-        return frozen(joined(ends[:, 0], ends[:, 1], self.complex.size(0)))
-
-    @property
-    def boundary_facets(self) -> Array:
-        """The numbers of the facets that belong to one cell only."""
-        return self.complex.boundary_facets
-
-    @cached_property
-    def outward(self) -> Array:
-        """For each facet, +1 if it is oriented as the boundary is, -1 if against it, 0 inside."""
-        boundary = self.complex.narrow_boundary(self.dim)
-        short = np.min_scalar_type(-1 - int(np.diff(boundary.indptr).max(initial=0)))
-        return frozen((boundary @ self.orientation.astype(short)).astype(np.int64))
+    def is_orientable(self) -> bool:
+        """Whether the cells can be oriented to agree on each facet that two of them share."""
+        if self.is_embedded and not self.defects(["fold"]):
+            return True
+        return not agreeing_signs(self.complex.d(self.dim - 1))[2].size
 
     def facets(self, part: Facets) -> Array:
         """The numbers of the facets in the boundary (True), in named patches, or in none (None)."""
@@ -286,38 +128,55 @@ class Mesh:
     def pair(self, part: Facets) -> Pair:
         """The mesh's complex relative to some of its facets."""
         facets = self.facets(part)
-        key = facets.tobytes()
-        if key not in self._pairs:
-            self._pairs[key] = Pair(self.complex, self.complex.closure(self.dim - 1, facets))
-        return self._pairs[key]
+        if (key := facets.tobytes()) not in self.memo:
+            self.memo[key] = Pair(self.complex, self.complex.closure(self.dim - 1, facets))
+        return cast(Pair, self.memo[key])
 
-    def submesh(self, region: str | Iterable[str] | Array) -> "Mesh":
+    def submesh(self, region: str | Iterable[str] | Array) -> Self:
         """The mesh of one or more regions, or of the given cells, with the groups that reach it."""
         cells = self.regions.union(region)
         if not len(cells):
             raise DataError(f"a submesh needs at least one cell, and {region!r} has none.")
-        return parts.submesh(self, cells)
+        return self._carried(submeshes.of_cells(self, cells), keeps_empty=False)
 
-    def boundary(self, part: Facets = True) -> "Mesh":
+    def boundary(self, part: Facets = True) -> Self:
         """The mesh of the boundary or of patches, oriented as in `chain`. Patches are regions."""
-        return parts.of_facets(self, self.facets(part))
+        image = submeshes.of_facets(self, self.facets(part))
+        regions = {name: new for name, old in self.patches.items() if len(new := image.facets(old))}
+        return self.named(image.triangulation, regions, {}, self.physicals)
 
     @cached_property
     def periodic_pairs(self) -> Array:
         """Rows of two point numbers: those that the file declared, or those that are glued."""
         return frozen(periodic.pairs(self))
 
-    def glue(self, pairs: ArrayLike | None = None) -> "Mesh":
+    def glue(self, pairs: ArrayLike | None = None) -> Self:
         """The periodic mesh in which each pair of points is one vertex; by default, the file's."""
-        return gluing.glued(self, pairs)
+        if pairs is None and self.is_periodic:
+            return self
+        given = gluing.checked_pairs(self.periodic_pairs if pairs is None else pairs, self)
+        given = np.vstack([given, self.periodic_pairs]) if self.is_periodic else given
+        opened = self.unglued()
+        return opened._carried(gluing.glued(opened, given))
 
-    def weld(self, tolerance: float = 1e-4) -> "Mesh":
+    def unglued(self) -> Self:
+        """A periodic mesh cut open, to be glued again. A patch on the seam gets both sides."""
+        return self._carried(gluing.unglued(self)) if self.is_periodic else self
+
+    def weld(self, tolerance: float = 1e-4) -> Self:
         """The mesh with boundary points merged that are within `tolerance` of an edge's length."""
-        return welding.welded(self, tolerance)
+        welded = self._carried(welding.welded(self, tolerance))
+        for doubt in welded.doubts():
+            warn(f"after welding, {doubt}")
+        return welded
 
-    def refine(self, times: int = 1) -> "Mesh":
+    def refine(self, times: int = 1) -> Self:
         """The mesh with each cell cut into 2^dim, with the same groups, gluing and metric."""
-        return refinement.refined(self, times)
+        refinement.require_times(self, times)
+        mesh = self
+        for _ in range(times if self.dim and len(self.cells) else 0):
+            mesh = mesh._carried(refinement.halved(mesh))
+        return mesh
 
     def ancestry(self, coarse: "Mesh") -> tuple[Array, Array] | None:
         """Each cell's cell in `coarse`, and the barycentric coordinates of its corners there.
@@ -337,11 +196,7 @@ class Mesh:
         out of what it encloses, and an open one the normal whose largest component is positive.
         """
         facets = self.patches.union(patch)
-        return Chain.on(self.complex, self.dim - 1, facets, patch_signs(self, facets, patch))
-
-    @cached_property
-    def _index(self) -> SpatialIndex:
-        return SpatialIndex(self.corners())
+        return Chain.on(self.complex, self.dim - 1, facets, self.patch_signs(facets, patch))
 
     def locate(self, points: ArrayLike, strict: bool = True) -> tuple[Array, Array]:
         """The cell that holds each point, and the barycentric coordinates there.

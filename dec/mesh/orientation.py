@@ -1,38 +1,16 @@
 """Orientations that depend on the geometry alone, and not on any numbering."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 
-from dec.arrays import Array, Sparse, ratio, subsets, table_matrix
+from dec.arrays.graphs import joined
+from dec.arrays.tables import Array, Sparse, ratio, subsets, table_matrix
 from dec.errors import MeshError, warn
-from dec.graphs import joined
 from dec.mesh import geometry
-
-if TYPE_CHECKING:
-    from dec.mesh.mesh import Mesh
 
 _LEAST_FLATNESS, _MARGIN = 0.05, 0.05
 """A shorter mean of the unit normals is none. A smaller lead does not decide."""
-
-
-def cell_signs(mesh: "Mesh") -> Array:
-    """For each cell, +1 if its ascending vertices give the mesh's orientation, or else -1."""
-    if mesh._induced is not None:
-        return mesh._induced
-    if not mesh.is_flat:
-        return _coherent_signs(mesh, mesh.dim, np.arange(len(mesh.cells)), "the mesh")
-    if not mesh.has_coordinates:  # the cells were laid out to agree, if they can
-        _two_sided_signs(mesh, mesh.dim, np.arange(len(mesh.cells)), "the mesh")
-    return mesh._handedness
-
-
-def patch_signs(mesh: "Mesh", facets: Array, name: str) -> Array:
-    """The same for the facets of a patch, which on the boundary are oriented as that is."""
-    if (signs := mesh.outward[facets]).all():
-        return np.asarray(signs)
-    mesh.require_coordinates(f"orienting the inner patch {name!r}")
-    return _coherent_signs(mesh, mesh.dim - 1, facets, f"the patch {name!r}")
 
 
 def agreeing_signs(sides: Sparse) -> tuple[Array, Array, Array]:
@@ -52,25 +30,27 @@ def agreeing_signs(sides: Sparse) -> tuple[Array, Array, Array]:
     return np.where(kept < reverse, 1, -1), part, np.flatnonzero(kept == reverse)
 
 
-def _two_sided_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> tuple[Array, Array]:
-    signs, part, one_sided = agreeing_signs(mesh.complex.d(k - 1)[simplices])
+def two_sided_signs(sides: Sparse, what: str, place: Callable[[int], str]) -> tuple[Array, Array]:
+    """The agreeing signs and the parts, or an error that has the `place` of a simplex."""
+    signs, part, one_sided = agreeing_signs(sides)
     if one_sided.size:
         raise MeshError(
             f"{what} is one-sided, like a Möbius strip, in the part that holds "
-            f"{mesh.place(k, simplices[one_sided[0]])}, so it has no orientation. Cut it open."
+            f"{place(one_sided[0])}, so it has no orientation. Cut it open."
         )
     return signs, part
 
 
-def _coherent_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> Array:
+def coherent_signs(
+    sides: Sparse, corners: Array, has_seams: bool, what: str, place: Callable[[int], str]
+) -> Array:
     """The agreeing signs that geometry picks out.
 
     Where a connected part has a mean normal (or, in higher codimension, a mean tangent), the
     largest component of that is positive. A closed part or a tube has none, and goes by the cone
     from its centre: the normal points outwards, and a loop in the xy-plane runs anticlockwise.
     """
-    signs, part = _two_sided_signs(mesh, k, simplices, what)
-    sides, corners = mesh.complex.d(k - 1)[simplices], mesh.corners(k, simplices)
+    k, (signs, part) = corners.shape[1] - 1, two_sided_signs(sides, what, place)
     parts = table_matrix(part[:, None], signs[:, None], part.max(initial=-1) + 1).T
 
     directions, space = geometry.multivectors(corners), corners.shape[2]
@@ -82,7 +62,7 @@ def _coherent_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> Array:
     flatness = geometry.norms(total) / (abs(parts) @ sizes)
     least = 1e-6 if k == 1 else _LEAST_FLATNESS
 
-    if mesh.is_periodic:
+    if has_seams:
         corners = corners + _shifts_together(sides, corners)[:, None]
     centres = abs(parts) @ (sizes[:, None] * corners.mean(axis=1)) / (abs(parts) @ sizes)[:, None]
     cones = geometry.multivectors(np.concatenate([centres[part, None], corners], axis=1))
@@ -98,7 +78,7 @@ def _coherent_signs(mesh: "Mesh", k: int, simplices: Array, what: str) -> Array:
     if is_tie.any():
         warn(
             f"the orientation of {what} is nearly a tie in the part that holds "
-            f"{mesh.place(k, simplices[is_tie[part].argmax()])}, and another mesh of this shape "
+            f"{place(int(is_tie[part].argmax()))}, and another mesh of this shape "
             "may have the opposite one. Check the sign of the result, or give a Chain or a "
             "polyline of your own."
         )

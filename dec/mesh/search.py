@@ -4,7 +4,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from dec.arrays import Array, blocks
+from dec.arrays.tables import Array, blocks
 from dec.mesh import geometry
 
 _LEAF = 4

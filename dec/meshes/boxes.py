@@ -6,7 +6,7 @@ from math import factorial, prod
 import numpy as np
 
 from dec.algebra.simplicial import require_room
-from dec.arrays import Array, as_array
+from dec.arrays.tables import Array, as_array
 from dec.errors import DataError
 from dec.mesh.mesh import Mesh
 from dec.meshes.grids import triangulated, whole, with_patches

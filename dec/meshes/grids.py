@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dec.algebra.simplicial import require_room
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.errors import DataError
 from dec.mesh import geometry
 from dec.mesh.mesh import Mesh

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.errors import DataError, place
 from dec.mesh.mesh import Mesh
 from dec.meshes.grids import triangulated, whole, with_walls

@@ -4,7 +4,7 @@ from itertools import count
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.mesh.mesh import Mesh
 from dec.meshes.grids import rounded, triangulated, whole, with_patches, with_walls
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.errors import DataError
 from dec.mesh.mesh import Mesh
 from dec.meshes.grids import merged, rounded, triangulated, whole, with_patches

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dec.arrays import Array, as_real
+from dec.arrays.tables import Array, as_real
 from dec.errors import DataError
 from dec.mesh import geometry
 

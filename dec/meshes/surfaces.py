@@ -3,7 +3,7 @@
 import numpy as np
 
 from dec.algebra import SimplicialComplex
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.mesh.mesh import Mesh
 from dec.meshes.grids import merged, rounded, triangulated, whole, with_patches
 from dec.meshes.rings import closed, revolved

@@ -13,11 +13,11 @@ from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from dec.algebra import Chain, Cochain
-from dec.arrays import Array, mask_of
+from dec.arrays.tables import Array, mask_of
 from dec.errors import DataError
 from dec.mesh import geometry
 from dec.mesh.mesh import Mesh
-from dec.mesh.subdivision import turned
+from dec.mesh.operations.subdivision import turned
 from dec.plot import marks, scales, skins
 from dec.plot.layout import Drawable, Layout, as_points, layout_of
 from dec.plot.meshes import MOST_MARKS, backdrop
@@ -81,7 +81,7 @@ class Terms:
         self.layout, self.degree, self.has_arrows = layout, c.degree, c.degree in (1, 2)
         if not 0 <= c.degree <= layout.complex.dim:  # such as the boundary of a point
             self.degree, self.has_arrows = 0, False
-        places, self.corners = layout._copies(self.degree, c.support)
+        places, self.corners = layout.copies(self.degree, c.support)
         self.values = c.coefficients[places]
         if self.has_arrows:
             self.corners, self.values = turned(self.corners, self.values), abs(self.values)
@@ -201,9 +201,9 @@ def tree(
     scene, width = backdrop(layout, ax), _width(len(inside))
     if cotree:
         dashes = {"linestyles": (0, (3, 3))} if len(outside) < MOST_MARKS else {}
-        segments = scene.seen(layout._copies(1, outside)[1])
+        segments = scene.seen(layout.copies(1, outside)[1])
         marks.lines(scene, segments, COLOURS[3], width / 2, behind=0, **dashes)
-    marks.lines(scene, scene.seen(layout._copies(1, inside)[1]), COLOURS[1], width, 0, zorder=2.5)
+    marks.lines(scene, scene.seen(layout.copies(1, inside)[1]), COLOURS[1], width, 0, zorder=2.5)
     dashed = Line2D([], [], color=COLOURS[3], linewidth=1.2, linestyle="--")
     scene.name([("tree", _key(1, COLOURS[1])), ("co-tree" if cotree else "", dashed)])
     return scene.ax

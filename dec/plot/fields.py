@@ -9,9 +9,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 
-from dec.arrays import Array, is_number
+from dec.arrays.tables import Array, is_number
 from dec.errors import DataError, require_choice
-from dec.forms.sampled import Sampled
+from dec.forms.fields.cellwise import CellwiseField
 from dec.mesh.geometry import norms
 from dec.plot import marks, scales
 from dec.plot.pixels import Pixels, require_field, sampled
@@ -24,7 +24,7 @@ _LINES_ACROSS, _ARROWS_ACROSS, _HEADS_ACROSS = 30, 16, 2
 
 
 def form(
-    u: Sampled,
+    u: CellwiseField,
     ax: Axes | None = None,
     *,
     label: str = "",
@@ -52,7 +52,7 @@ def form(
 
 
 def streamlines(
-    u: Sampled,
+    u: CellwiseField,
     ax: Axes | None = None,
     *,
     section: Section = None,
@@ -88,7 +88,7 @@ class Picture:
 
     def __init__(
         self,
-        u: Sampled,
+        u: CellwiseField,
         ax: Axes | None,
         vectors: str | None = "lines",
         section: Section = None,

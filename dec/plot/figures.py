@@ -12,9 +12,8 @@ from matplotlib.lines import Line2D
 
 from dec import plot
 from dec.algebra import Chain
-from dec.arrays import Array
-from dec.forms.sampled import Sampled
-from dec.mesh.gluing import unglued
+from dec.arrays.tables import Array
+from dec.forms.fields.cellwise import CellwiseField
 from dec.mesh.mesh import Mesh
 from dec.plot import marks, scales
 from dec.plot.fields import Picture
@@ -42,11 +41,11 @@ def cycles_figure(mesh: Mesh, chains: Mapping[str, Chain], title: str) -> Figure
     return figure
 
 
-def field_figure(flux: Sampled, u: Sampled, title: str, label: str) -> Figure:
+def field_figure(flux: CellwiseField, u: CellwiseField, title: str, label: str) -> Figure:
     """A flux with the parts of the model; in 3D, in a section through the energy flux·u."""
     mesh, is_solid = flux.mesh, flux.mesh.dim == 3
     figure = _figure(13, 5.8, 120, title) if is_solid else _figure(8.5, 7, 120, title)
-    section, box = None, _close_up(mesh) if mesh.is_flat else None
+    section, box = None, _close_up(mesh) if mesh.is_full_dimensional else None
     if is_solid:
         model, ax = figure.subplots(1, 2, width_ratios=(5, 7))
         plane = best_plane(flux, u)
@@ -60,7 +59,7 @@ def field_figure(flux: Sampled, u: Sampled, title: str, label: str) -> Figure:
     low, high = np.percentile(picture.values, [3, 100])
     paints = picture.colouring(picture.values, "log" if high > 30 * low else None, None)
     scales.colour_bar(paints, [picture.draw(paints)], label)
-    if mesh.is_flat:
+    if mesh.is_full_dimensional:
         plot.parts(mesh, ax)
     if is_solid and (legend := ax.get_legend()):
         legend.remove()  # the model has the same
@@ -70,7 +69,7 @@ def field_figure(flux: Sampled, u: Sampled, title: str, label: str) -> Figure:
 
 def _close_up(mesh: Mesh) -> Array | None:
     """A box round the parts, if they would be mere dots in the whole mesh."""
-    if parts := parts_of(unglued(mesh)):
+    if parts := parts_of(mesh.unglued()):
         points = np.concatenate([part.corners for part in parts]).reshape(-1, mesh.dim)
         lower, upper = points.min(axis=0), points.max(axis=0)
         if (margin := (upper - lower).max()) < mesh.extent / 8:

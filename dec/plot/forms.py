@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from dec.algebra import Chain, Cochain
 from dec.errors import DataError, require_choice
-from dec.forms.sampled import Sampled
+from dec.forms.fields.cellwise import CellwiseField
 from dec.plot import scales
 from dec.plot.chains import Terms
 from dec.plot.fields import Picture
@@ -41,8 +41,8 @@ def side_by_side(
     """
     titles, members, has_sum = _named(items)
     for option in options:
-        require_choice("option", option, _OPTIONS if isinstance(members[0], Sampled) else ())
-    if isinstance(members[0], Sampled):
+        require_choice("option", option, _OPTIONS if isinstance(members[0], CellwiseField) else ())
+    if isinstance(members[0], CellwiseField):
         for u in members:
             require_field(u)
         if has_sum and members[0].mesh.dim == 3 and options.get("section") != "boundary":
@@ -86,12 +86,12 @@ def _named(items: Any) -> tuple[list[str], list[Any], bool]:
         items = {name.replace("_", " "): part for name, part in items._asdict().items()}
     members = list(items.values()) if isinstance(items, Mapping) else items
     is_list = isinstance(members, Sequence) and members
-    if not (is_list and all(isinstance(x, Sampled | Chain | Cochain) for x in members)):
+    if not (is_list and all(isinstance(x, CellwiseField | Chain | Cochain) for x in members)):
         raise DataError(
             "give a decomposition, or a list or a dict of forms or of cochains, not "
             f"{repr(items)[:80]}."
         )
-    _require_alike([isinstance(x, Sampled) for x in members])
+    _require_alike([isinstance(x, CellwiseField) for x in members])
     titles = list(map(str, items)) if isinstance(items, Mapping) else [""] * len(members)
     if has_sum:
         return ["sum", *titles], [reduce(add, members), *members], True

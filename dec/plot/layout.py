@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.algebra import SimplicialComplex
-from dec.arrays import Array, as_real
+from dec.arrays.tables import Array, as_real
 from dec.errors import DataError
-from dec.mesh.gluing import unglued
 from dec.mesh.mesh import Mesh
 from dec.plot import placing
 
@@ -36,45 +35,45 @@ class Layout:
         if names is not None and np.shape(names) != (K.size(0),):
             raise DataError(f"give a list with a name for each of the {K.size(0)} vertices.")
         self.complex, self.names = K, names
-        # `_drawn` is the complex cut open, and `_labels` has the vertex at each of its points.
-        self._drawn, self._labels = K, K.simplices(0)[:, 0]
-        self._mesh: Mesh | None = None
+        # `drawn` is the complex cut open, and `_labels` has the vertex at each of its points.
+        self.drawn, self._labels = K, K.simplices(0)[:, 0]
+        self.mesh: Mesh | None = None
         if points is not None:
             self.points = as_points(points, "the points of a layout")
             if len(self.points) != K.size(0):
                 raise DataError(f"{K.size(0)} vertices need a point each, not {len(self.points)}.")
         elif isinstance(on, Mesh) and on.has_coordinates:
-            self._mesh = unglued(on)
-            self._drawn = self._mesh.complex
-            used = self._drawn.simplices(0)[:, 0]
+            self.mesh = on.unglued()
+            self.drawn = self.mesh.complex
+            used = self.drawn.simplices(0)[:, 0]
             self.points, self._labels = on.points[used], on.vertex_numbers[used]
         elif placing.is_surface(K):
             self.points, cells = placing.unfolded(K)
-            self._drawn, self._labels = SimplicialComplex(cells), np.empty(len(self.points), int)
+            self.drawn, self._labels = SimplicialComplex(cells), np.empty(len(self.points), int)
             self._labels[cells] = K.simplices(2)
         else:
             self.points = placing.spread(K)
 
-    def _corners(self, k: int, which: Array | slice = slice(None)) -> Array:
+    def corners(self, k: int, which: Array | slice = slice(None)) -> Array:
         """The corners of k-simplices of the complex that is cut open."""
-        if k > self._drawn.dim:
+        if k > self.drawn.dim:
             return np.zeros((0, k + 1, self.points.shape[1]))
-        return np.asarray(self.points[self._drawn.vertices(k, which)])
+        return np.asarray(self.points[self.drawn.vertices(k, which)])
 
-    def _copies(self, k: int, simplices: Array) -> tuple[Array, Array]:
+    def copies(self, k: int, simplices: Array) -> tuple[Array, Array]:
         """All copies of some k-simplices: their places in the list, and ascending corners."""
-        if self._drawn is self.complex:
-            return np.arange(len(simplices)), self._corners(k, simplices)
-        places, rows = np.full(self.complex.size(k), -1), self._drawn.vertices(k)
+        if self.drawn is self.complex:
+            return np.arange(len(simplices)), self.corners(k, simplices)
+        places, rows = np.full(self.complex.size(k), -1), self.drawn.vertices(k)
         places[simplices] = np.arange(len(simplices))
         places = places[self.complex.index(self._labels[rows])]
         rows = rows[places >= 0]
         rows = np.take_along_axis(rows, self._labels[rows].argsort(axis=1), axis=1)
         return places[places >= 0], self.points[rows]
 
-    def _skin(self) -> Array:
+    def skin(self) -> Array:
         """The triangles that show the shape: those of a surface, or of a solid's boundary."""
-        K = self._drawn
+        K = self.drawn
         if K.dim == 3 == self.points.shape[1]:
             return K.boundary_facets
         return np.arange(K.size(2) if K.dim == 2 else 0)

@@ -8,7 +8,7 @@ from matplotlib import colors
 from matplotlib.collections import LineCollection
 from scipy.spatial import KDTree
 
-from dec.arrays import Array, blocks, ratio
+from dec.arrays.tables import Array, blocks, ratio
 from dec.mesh.geometry import norms
 from dec.plot.raster import Grid, pieces
 from dec.plot.scene import Scene

@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from dec.arrays import Array, mask_of
+from dec.arrays.tables import Array, mask_of
 from dec.errors import DataError, require_choice
-from dec.mesh.gluing import unglued
 from dec.mesh.mesh import Mesh
 from dec.plot import marks, skins
 from dec.plot.layout import Drawable, Layout, layout_of
@@ -50,11 +49,11 @@ def mesh(
     )
     spokes = None if dual is None else _dual_edges(layout, dual)
     scene = framed(layout, ax)
-    if layout._drawn.dim == 3 and (numbered or turned or dual):
+    if layout.drawn.dim == 3 and (numbered or turned or dual):
         _draw_outline(scene, layout)
-        _draw_edges(scene, layout, np.arange(layout._drawn.size(1)))
-    elif scene.plane is not None and layout._drawn.dim == layout.points.shape[1] == 3:
-        marks.lines(scene, scene.seen(scene.plane.cut(layout._corners(2))), INK, 0.4)
+        _draw_edges(scene, layout, np.arange(layout.drawn.size(1)))
+    elif scene.plane is not None and layout.drawn.dim == layout.points.shape[1] == 3:
+        marks.lines(scene, scene.seen(scene.plane.cut(layout.corners(2))), INK, 0.4)
     else:
         _draw_cells(scene, layout, None if scene.has_field else groups)
     if spokes is not None:
@@ -62,7 +61,7 @@ def mesh(
         marks.dots(scene, scene.seen(spokes[:: layout.complex.dim + 1, 0]), _DUAL, 14)
         scene.name([(f"{dual} dual", Line2D([], [], color=_DUAL, linewidth=1))])
     for k in turned:
-        corners = layout._copies(k, np.arange(layout.complex.size(k)))[1]
+        corners = layout.copies(k, np.arange(layout.complex.size(k)))[1]
         marks.orientations(scene, scene.seen(corners), _BY_DEGREE[k])
     for k in numbered:
         _draw_numbers(scene, layout, k)
@@ -82,11 +81,13 @@ def parts(on: Mesh, ax: Axes | None = None) -> Axes:
 
     In space they are solids. In the plane, and over a section, they are outlines.
     """
-    if not (isinstance(on, Mesh) and on.has_coordinates and on.is_flat and on.dim in (2, 3)):
+    if not (
+        isinstance(on, Mesh) and on.has_coordinates and on.is_full_dimensional and on.dim in (2, 3)
+    ):
         raise DataError(
             f"parts needs a Mesh that fills the plane or space, not {repr(on)[:80]}. Try plot.mesh."
         )
-    scene, found = Scene.of(ax), parts_of(unglued(on))
+    scene, found = Scene.of(ax), parts_of(on.unglued())
     if scene.is_empty and (on.dim == 2 or not found):
         (outline if on.dim == 2 else mesh)(on, scene.ax)
     if not found:
@@ -107,7 +108,7 @@ def parts(on: Mesh, ax: Axes | None = None) -> Axes:
 
 def framed(layout: Layout, ax: Axes | None) -> Scene:
     scene = Scene.of(ax)
-    scene.frame(layout.points, has_units=layout._mesh is not None)
+    scene.frame(layout.points, has_units=layout.mesh is not None)
     return scene
 
 
@@ -116,9 +117,9 @@ def backdrop(layout: Layout, ax: Axes | None) -> Scene:
     scene = Scene.of(ax)
     if scene.is_empty:
         _draw_outline(framed(layout, scene.ax), layout)
-        if layout._drawn.size(1) < (100 if scene.is_spatial else MOST_MARKS):
-            _draw_edges(scene, layout, np.arange(layout._drawn.size(1)), "#aab3c0")
-        if layout.names is not None or (layout._mesh is None and len(layout.points) < 50):
+        if layout.drawn.size(1) < (100 if scene.is_spatial else MOST_MARKS):
+            _draw_edges(scene, layout, np.arange(layout.drawn.size(1)), "#aab3c0")
+        if layout.names is not None or (layout.mesh is None and len(layout.points) < 50):
             _draw_numbers(scene, layout, 0)
     return scene
 
@@ -139,14 +140,14 @@ def _degrees(layout: Layout, what: str, given: Degrees, possible: range) -> list
 
 
 def _draw_outline(scene: Scene, layout: Layout) -> None:
-    K, skin = layout._drawn, layout._skin()
+    K, skin = layout.drawn, layout.skin()
     if not len(skin):
-        marks.lines(scene, scene.seen(layout._corners(1)), "#aab3c0", 0.8)
+        marks.lines(scene, scene.seen(layout.corners(1)), "#aab3c0", 0.8)
         scene.include(scene.seen(layout.points))
     elif scene.plane is not None and layout.points.shape[1] == 3:
-        marks.lines(scene, scene.seen(scene.plane.cut(layout._corners(2, skin))), INK, 1)
+        marks.lines(scene, scene.seen(scene.plane.cut(layout.corners(2, skin))), INK, 1)
     else:
-        triangles = scene.seen(layout._corners(2, skin))
+        triangles = scene.seen(layout.corners(2, skin))
         if not scene.has_field:
             skins.glass(scene, triangles, _GLASS, 0.13)
         marks.lines(scene, skins.contours(triangles, K.d(1)[skin].indices), INK, 0.6)
@@ -154,14 +155,14 @@ def _draw_outline(scene: Scene, layout: Layout) -> None:
 
 def _draw_edges(scene: Scene, layout: Layout, edges: Array, colour: str = INK) -> None:
     """Edges, the thinner the more there are. Too many to tell apart are left out."""
-    if len(edges) <= marks.MOST_LINES or layout._drawn.dim == 1:
+    if len(edges) <= marks.MOST_LINES or layout.drawn.dim == 1:
         width = float(np.clip(14 / np.sqrt(len(edges) + 1), 0.12, 1))
-        marks.lines(scene, scene.seen(layout._corners(1, edges)), colour, width, 0, zorder=1.5)
+        marks.lines(scene, scene.seen(layout.corners(1, edges)), colour, width, 0, zorder=1.5)
 
 
 def _draw_cells(scene: Scene, layout: Layout, kind: str | None) -> None:
-    K, skin = layout._drawn, layout._skin()
-    triangles = scene.seen(layout._corners(2, skin))
+    K, skin = layout.drawn, layout.skin()
+    triangles = scene.seen(layout.corners(2, skin))
     k, labels, palette = _groups(scene, layout, kind, skin)
     if len(skin) and not scene.has_field:
         skins.solid(scene, triangles, palette[labels] if k == 2 else _PLAIN)
@@ -174,7 +175,7 @@ def _draw_cells(scene: Scene, layout: Layout, kind: str | None) -> None:
         marks.dots(scene, scene.seen(layout.points), INK, 16)
     if k < 2:
         members = np.flatnonzero(labels >= 0)
-        corners, paints = scene.seen(layout._corners(k, members)), palette[labels[members]]
+        corners, paints = scene.seen(layout.corners(k, members)), palette[labels[members]]
         if k == 1:
             marks.lines(scene, corners, paints, 3, zorder=3)
         else:
@@ -185,13 +186,13 @@ def _groups(
     scene: Scene, layout: Layout, kind: str | None, skin: Array
 ) -> tuple[int, Array, Array]:
     """Name the groups that show. Gives the degree drawn, each simplex's group, and the colours."""
-    source = layout._mesh
+    source = layout.mesh
     if source is None or kind is None or (source.dim > 1 and not len(skin)):
         return 2, np.full(len(skin), -1), colors.to_rgba_array(_PLAIN)
     groups = source.regions if kind == "regions" else source.patches
     k, labels = source.dim - (kind == "patches"), groups.labels()
     if source.dim == 3:
-        k, labels = 2, labels[source.holders(2, skin)[0] if k == 3 else skin]
+        k, labels = 2, labels[source.incident_cells(2, skin)[0] if k == 3 else skin]
     palette = colors.to_rgba_array([*np.resize(COLOURS, len(groups)), _PLAIN])
     names, shown = list(groups), np.flatnonzero(np.bincount(labels + 1)[1:])
     scene.name([(names[i], Patch(facecolor=tuple(palette[i]), edgecolor=INK)) for i in shown])
@@ -200,7 +201,7 @@ def _groups(
 
 def _draw_numbers(scene: Scene, layout: Layout, k: int) -> None:
     K = layout.complex
-    numbers, corners = layout._copies(k, np.arange(K.size(k)))
+    numbers, corners = layout.copies(k, np.arange(K.size(k)))
     if k == 0:
         numbers = np.asarray(K.simplices(0)[:, 0] if layout.names is None else layout.names)[
             numbers
@@ -211,13 +212,13 @@ def _draw_numbers(scene: Scene, layout: Layout, k: int) -> None:
 
 def _dual_edges(layout: Layout, centre: str) -> Array:
     """The segments from the centre of each cell to those of its facets."""
-    source = layout._mesh
+    source = layout.mesh
     if source is None:
         raise DataError("a dual needs a Mesh with coordinates. Leave `dual` out.")
     dual, facets = source.dual(centre), source.complex.cell_faces(source.dim - 1).ravel()
     starts = np.repeat(dual.centres(source.dim), source.dim + 1, axis=0)
     ends = dual.centres(source.dim - 1)
-    if centre == "circumcentric" and source.is_flat and source.dim > 1:
+    if centre == "circumcentric" and source.is_full_dimensional and source.dim > 1:
         # Both centres may lie on one side of a facet. The dual edge then does not reach it.
         sums = np.column_stack([np.bincount(facets, x) for x in starts.T])
         ends = np.where(np.bincount(facets)[:, None] == 2, sums / 2, ends)

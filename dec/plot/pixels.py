@@ -4,12 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from dec.arrays import Array, blocks, mask_of, table_matrix
+from dec.arrays.tables import Array, blocks, mask_of, table_matrix
 from dec.errors import DataError
-from dec.forms.quadrature import Samples
-from dec.forms.sampled import Sampled
+from dec.forms.fields.cellwise import CellwiseField
+from dec.forms.fields.samples import QuadraturePoints
 from dec.mesh import geometry
-from dec.mesh.gluing import unglued
 from dec.plot import skins
 from dec.plot.layout import as_points
 from dec.plot.plane import Plane, Section, is_cut, plane_of
@@ -19,7 +18,7 @@ from dec.plot.scene import Scene
 
 def require_field(u: object) -> None:
     """Refuse what is no field in at most three dimensions."""
-    if not isinstance(u, Sampled):
+    if not isinstance(u, CellwiseField):
         raise DataError(
             f"this picture needs a Form, not {type(u).__name__}. Make one with "
             "dec.DeRham(mesh).interpolate(k, field). For a cochain, use plot.chain."
@@ -42,13 +41,13 @@ class Pixels:
 
     def __init__(
         self,
-        u: Sampled,
+        u: CellwiseField,
         ax: Axes | None,
         section: Section,
         window: ArrayLike | None,
         smooth: bool,
     ) -> None:
-        mesh, opened = u.mesh, unglued(u.mesh)
+        mesh, opened = u.mesh, u.mesh.unglued()
         if section is not None and mesh.dim != 3:
             raise DataError(f"only a solid has sections, and this mesh is {mesh.dim}-dimensional.")
         plane, box = None, None if window is None else _box(window)
@@ -66,7 +65,10 @@ class Pixels:
             self.walls = scene.seen(plane.cut(opened.corners(2, opened.boundary_facets)))
         elif mesh.dim == 3:
             facets = opened.boundary_facets
-            cells, corners = opened.holders(2, facets)[0], scene.seen(opened.corners(2, facets))
+            cells, corners = (
+                opened.incident_cells(2, facets)[0],
+                scene.seen(opened.corners(2, facets)),
+            )
             self.walls = skins.contours(corners, opened.complex.d(1)[facets].indices, 80)
         else:
             cells, corners = np.arange(len(mesh.cells)), scene.seen(mesh.corners())
@@ -100,7 +102,7 @@ def _box(window: ArrayLike) -> Array:
     return box
 
 
-def _cut_cells(u: Sampled, plane: Plane) -> Array:
+def _cut_cells(u: CellwiseField, plane: Plane) -> Array:
     heights = u.mesh.points[:, plane.normal]
     cells = np.flatnonzero(is_cut(heights[u.mesh.cells], plane.height))
     if not len(cells):
@@ -112,12 +114,14 @@ def _cut_cells(u: Sampled, plane: Plane) -> Array:
     return cells
 
 
-def sampled(u: Sampled, cells: Array, λ: Array) -> Array:
+def sampled(u: CellwiseField, cells: Array, λ: Array) -> Array:
     """The values at barycentric coordinates (N, Q, n + 1) in some cells."""
-    return np.concatenate([u.sample(Samples(u.mesh, cells[b], λ[b])) for b in blocks(len(λ), 32)])
+    return np.concatenate(
+        [u.sample(QuadraturePoints(u.mesh, cells[b], λ[b])) for b in blocks(len(λ), 32)]
+    )
 
 
-def smoothed(u: Sampled, cells: Array, λ: Array) -> Array:
+def smoothed(u: CellwiseField, cells: Array, λ: Array) -> Array:
     """The values of the linear field that has u's mean at each vertex. Regions do not mix."""
     mesh, n = u.mesh, u.mesh.dim + 1
     vertices, count = mesh.complex.cell_faces(0), mesh.complex.size(0)

@@ -6,8 +6,8 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import spsolve
 
 from dec.algebra import SimplicialComplex
-from dec.arrays import Array, mask_of
-from dec.graphs import joined
+from dec.arrays.graphs import joined
+from dec.arrays.tables import Array, mask_of
 
 _MOST_ON_A_CIRCLE, _LANDMARKS = 24, 16
 

@@ -5,11 +5,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dec.arrays import Array, is_number
+from dec.arrays.tables import Array, is_number
 from dec.errors import DataError
-from dec.forms.quadrature import Samples
-from dec.forms.sampled import Sampled
-from dec.mesh import geometry
+from dec.forms.fields.cellwise import CellwiseField
+from dec.forms.fields.samples import QuadraturePoints
 from dec.plot.surfaces import section
 
 Section: TypeAlias = str | tuple[str, float] | None
@@ -47,7 +46,7 @@ class Plane:
         return f"{'xyz'[self.normal]} = {self.level + 0:.12g}".replace("-", "−")
 
 
-def plane_of(field: Sampled, given: Section) -> Plane:
+def plane_of(field: CellwiseField, given: Section) -> Plane:
     """The plane that a `section` argument asks for."""
     if given is None:
         return best_plane(field, field)
@@ -61,13 +60,15 @@ def plane_of(field: Sampled, given: Section) -> Plane:
     )
 
 
-def best_plane(field: Sampled, partner: Sampled, normals: tuple[int, ...] = (2, 1, 0)) -> Plane:
+def best_plane(
+    field: CellwiseField, partner: CellwiseField, normals: tuple[int, ...] = (2, 1, 0)
+) -> Plane:
     """Of the planes through the centre of the energy field·partner, the one least crossed."""
     mesh, cells = field.mesh, np.arange(len(field.mesh.cells))
     if len(cells) > _MOST_CELLS:
         cells = np.random.default_rng(0).choice(cells, _MOST_CELLS, replace=False)
-    centres = Samples(mesh, cells, np.full((1, 4), 1 / 4))
-    corners, volumes = centres.corners, geometry.measures(centres.corners)
+    centres = QuadraturePoints(mesh, cells, np.full((1, 4), 1 / 4))
+    corners, volumes = mesh.corners(mesh.dim, cells), centres.measures
     values, others = (f.sample(centres).reshape(len(cells), -1) for f in (field, partner))
     energy = abs((values * others).sum(axis=1)) * volumes
     weights = energy if energy.sum() > 0 else volumes

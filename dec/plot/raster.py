@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from dec.arrays import Array
-from dec.compiled import compiled
+from dec.arrays.jit import compiled
+from dec.arrays.tables import Array
 from dec.mesh import geometry
 
 PIXELS = 600

@@ -8,7 +8,7 @@ from matplotlib import colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
-from dec.arrays import Array, is_number
+from dec.arrays.tables import Array, is_number
 from dec.errors import DataError, unknown
 
 Scale: TypeAlias = tuple[float, float] | str | colors.Normalize | None

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
-from dec.arrays import Array, is_number
+from dec.arrays.tables import Array, is_number
 from dec.errors import DataError
 from dec.plot.plane import Plane
 from dec.plot.raster import Grid, Raster

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colors
 
-from dec.arrays import Array, ratio
+from dec.arrays.tables import Array, ratio
 from dec.mesh.geometry import norms
 from dec.plot.raster import Grid, Raster
 from dec.plot.scene import Scene

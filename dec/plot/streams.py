@@ -5,8 +5,8 @@ matplotlib's streamplot takes steps of many pixels, which carry its lines across
 
 import numpy as np
 
-from dec.arrays import Array, ratio
-from dec.compiled import compiled
+from dec.arrays.jit import compiled
+from dec.arrays.tables import Array, ratio
 from dec.mesh.geometry import norms
 
 

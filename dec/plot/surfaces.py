@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dec.arrays import Array, mask_of, subsets
+from dec.arrays.tables import Array, mask_of, subsets
+from dec.mesh.boundary_components import boundary_components
 from dec.mesh.mesh import Mesh
-from dec.mesh.walls import walls
 
 COLOURS = ("#9aa7b8", "#f08a24", "#22b8e6", "#5fc25a", "#e8578d", "#a98be8", "#e3cf2e", "#b5835a")
 
@@ -22,7 +22,7 @@ class Part(NamedTuple):
 
 def parts_of(mesh: Mesh) -> list[Part]:
     """The regions, less those that surround the others, and then the walls of the holes."""
-    k, (wall, faces_cavity) = mesh.dim - 1, walls(mesh)
+    k, (wall, faces_cavity) = mesh.dim - 1, boundary_components(mesh)
     outer, inner = (mesh.boundary_facets[faces_cavity[wall] == side] for side in (False, True))
     areas, named = mesh.volumes(k), []
     for name, cells in mesh.regions.items():

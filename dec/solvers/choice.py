@@ -4,10 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from dec import plugins, ranks
-from dec.arrays import Array
+from dec import plugins
+from dec.arrays.memory import memory_limit
+from dec.arrays.tables import Array
 from dec.errors import DataError, listing
-from dec.memory import memory_limit
+from dec.parallel import mpi
 from dec.solvers.direct import cost, factored
 from dec.solvers.krylov import conjugate_gradients
 from dec.solvers.multigrid import multilevel
@@ -25,20 +26,20 @@ _WORK_OF_A_STEP = 50
 
 def default_solver() -> str:
     """The solver for work that the user has no occasion to name one for."""
-    return "auto" if ranks.count() == 1 else "petsc"
+    return "auto" if mpi.count() == 1 else "petsc"
 
 
 def direct_solver() -> str:
     """The solver that factors."""
-    return "direct" if ranks.count() == 1 else "mumps"
+    return "direct" if mpi.count() == 1 else "mumps"
 
 
 def solver_named(name: str) -> Solver:
     """A `solver` plugin. A serial one is refused on several ranks."""
     solver: Solver = plugins.get("solver", name)
-    if ranks.count() > 1 and not _is_parallel(name):
+    if mpi.count() > 1 and not _is_parallel(name):
         raise DataError(
-            f"the job has {ranks.count()} ranks, but the solver {name!r} is serial. Choose from "
+            f"the job has {mpi.count()} ranks, but the solver {name!r} is serial. Choose from "
             f"{listing(list(filter(_is_parallel, plugins.names('solver'))))} (as in --solver "
             "petsc), or start one rank. If the ranks are independent jobs, set DEC_SERIAL=1."
         )
@@ -57,14 +58,16 @@ class Auto:
     would cost, or has failed, provided that the factors fit in half the memory.
     """
 
+    takes_operators = True
+
     def __init__(self, system: System, tolerance: float, max_steps: int) -> None:
         self._system, self._tolerance, self._max_steps = system, tolerance, max_steps
         is_small = system.matrix.shape[0] <= (_SMALL_IN_2D if system.dim in (1, 2) else _SMALL)
         # Finding the price takes an ordering, which is slow on a graph with hubs.
-        entries = np.diff(system.matrix.indptr).astype(float)
+        entries = np.diff(system.matrix.indptr if system.is_assembled else [0]).astype(float)
         self._patience = max(_PATIENCE, entries @ entries / (10 * entries.sum() or 1))
-        self.method = "direct" if is_small else "cg"
-        self._precondition = factored(system) if is_small else multilevel(system)
+        self.method = "direct" if is_small and system.is_assembled else "cg"
+        self._precondition = factored(system) if self.method == "direct" else multilevel(system)
 
     def __call__(self, b: Array, scale: float = 0.0) -> Result:
         x, history = conjugate_gradients(
@@ -97,5 +100,5 @@ class Auto:
     def _price(self) -> float:
         """The cost of the factorisation, in steps."""
         K, limit = self._system.matrix, memory_limit() / 2
-        memory, work = cost(K, limit)
-        return work / (_WORK_OF_A_STEP * max(K.nnz, 1)) if memory <= limit else np.inf
+        memory, work = cost(K, limit) if self._system.is_assembled else (np.inf, 0)
+        return float(work / (_WORK_OF_A_STEP * max(K.nnz, 1))) if memory <= limit else np.inf

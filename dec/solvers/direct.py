@@ -6,13 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from dec import plugins
-from dec.arrays import Array, Sparse
-from dec.compiled import compiled
+from dec.arrays.jit import compiled
+from dec.arrays.memory import memory_limit
+from dec.arrays.tables import Array, Sparse
 from dec.errors import SolverError
-from dec.memory import memory_limit
-from dec.solvers.krylov import Preconditioner, conjugate_gradients
+from dec.solvers.krylov import conjugate_gradients
 from dec.solvers.multigrid import grounded
-from dec.solvers.protocol import Result, Solve, System
+from dec.solvers.protocol import Preconditioner, Result, Solve, System
 
 _SHIFT = 1e-13
 """Well above the rounding errors of a factorisation, on a matrix with a unit diagonal."""

@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dec import ranks
-from dec.arrays import Array, Sparse, blocks
+from dec.arrays.graphs import components, joined
+from dec.arrays.tables import Array, Sparse, blocks
 from dec.errors import SolverError
-from dec.graphs import components, joined
+from dec.parallel import mpi
 
 
 @cache
 def petsc() -> Any:
     """The module `petsc4py.PETSc`, started on the MPI of mpi4py."""
-    ranks.world()
-    PETSc = ranks.library("petsc4py.PETSc")
+    mpi.world()
+    PETSc = mpi.library("petsc4py.PETSc")
     if np.dtype(PETSc.ScalarType) != float:
         raise SolverError(
             f"this PETSc computes in {np.dtype(PETSc.ScalarType)}. Set PETSC_DIR to one with real "
@@ -42,7 +42,7 @@ def petsc() -> Any:
 def calling_petsc(purpose: str) -> Iterator[None]:
     """A block that all ranks go through, in which PETSc's errors become ours."""
     PETSc = petsc()
-    with ranks.together(purpose):
+    with mpi.together(purpose):
         try:
             yield
         except PETSc.Error as error:
@@ -62,15 +62,15 @@ def _anchor() -> Any:
     PETSc drops its communicator with the last object. If one rank did so before another, it would
     wait for ever to make a new one.
     """
-    return petsc().Vec().create(ranks.world())
+    return petsc().Vec().create(mpi.world())
 
 
 def _free_together() -> None:
     """Free the objects that all ranks have let go. On several ranks, PETSc waits for this call."""
     _anchor()
-    if ranks.count() > 1:
+    if mpi.count() > 1:
         gc.collect()  # left to itself, it runs at another moment on each rank
-    petsc().garbage_cleanup(ranks.world())
+    petsc().garbage_cleanup(mpi.world())
 
 
 class Owners:
@@ -82,8 +82,8 @@ class Owners:
                 f"this PETSc cannot number {len(owners):,} unknowns. Use one that was configured "
                 "--with-64-bit-indices."
             )
-        self.owner, self.own = owners, np.flatnonzero(owners == ranks.rank())
-        self.counts = np.bincount(owners, minlength=ranks.count())
+        self.owner, self.own = owners, np.flatnonzero(owners == mpi.rank())
+        self.counts = np.bincount(owners, minlength=mpi.count())
         self.sizes = len(self.own), len(owners)
         self.numbers = np.empty(len(owners), petsc().IntType)
         self.numbers[np.argsort(owners, kind="stable")] = np.arange(len(owners))
@@ -91,8 +91,8 @@ class Owners:
     @classmethod
     def by_use(cls, is_used: Array) -> "Owners":
         """Each unknown goes to the lowest rank that uses it, or else to the last."""
-        claims = np.where(is_used, ranks.rank(), ranks.count() - 1).astype(np.int32)
-        return cls(ranks.total(claims, "MIN"))
+        claims = np.where(is_used, mpi.rank(), mpi.count() - 1).astype(np.int32)
+        return cls(mpi.total(claims, "MIN"))
 
     @classmethod
     def of(cls, share: Sparse) -> "Owners":
@@ -102,12 +102,12 @@ class Owners:
 
     def vector(self, values: Array) -> Any:
         """PETSc's vector of a whole array."""
-        return petsc().Vec().createWithArray(values[self.own], self.sizes, comm=ranks.world())
+        return petsc().Vec().createWithArray(values[self.own], self.sizes, comm=mpi.world())
 
     def whole(self, own: Array) -> Array:
         """The whole array, from each rank's own entries."""
         values = np.empty(len(self.owner))
-        ranks.world().Allgatherv(own, [values, self.counts])
+        mpi.world().Allgatherv(own, [values, self.counts])
         return np.asarray(values[self.numbers])
 
     def matrix(self, whole: Sparse, columns: "Owners") -> Any:
@@ -119,14 +119,14 @@ class Owners:
         )
         A.sum_duplicates()
         csr = A.indptr.astype(numbers.dtype), A.indices.astype(numbers.dtype), A.data
-        return petsc().Mat().createAIJ((self.sizes, columns.sizes), csr=csr, comm=ranks.world())
+        return petsc().Mat().createAIJ((self.sizes, columns.sizes), csr=csr, comm=mpi.world())
 
     def sum(self, share: Sparse, nodes: int) -> Any:
         """PETSc's matrix of the sum of all ranks' shares, with a 1 in each row of zeros.
 
         Its first `nodes` rows are a Laplacian, which is grounded wherever it floats.
         """
-        PETSc, size, diagonal = petsc(), len(self.owner), ranks.total(share.diagonal())
+        PETSc, size, diagonal = petsc(), len(self.owner), mpi.total(share.diagonal())
         ties = (diagonal == 0).astype(float)
         if nodes:
             roots = _roots(share if nodes == size else share[:nodes, :nodes], diagonal[:nodes])
@@ -139,9 +139,9 @@ class Owners:
             is_outside = self.owner[rows][row] != self.owner[part.indices]
             room[1, rows] = np.bincount(row[is_outside], minlength=len(rows))
             room[0, rows] = lengths - room[1, rows]
-        inside, outside = ranks.total(room)[:, self.own]
+        inside, outside = mpi.total(room)[:, self.own]
         nnz = (inside + 1).clip(max=len(self.own)), outside.clip(max=size - len(self.own))
-        A = PETSc.Mat().createAIJ((self.sizes,) * 2, nnz=nnz, comm=ranks.world())
+        A = PETSc.Mat().createAIJ((self.sizes,) * 2, nnz=nnz, comm=mpi.world())
         # A rank with no rows would not get this option, and the assembly would then hang.
         A.setOption(PETSc.Mat.Option.NEW_NONZERO_ALLOCATION_ERR, True)
         # Sweeps would invert the blocks of rows with one pattern, and those may be singular.
@@ -169,12 +169,12 @@ def _roots(share: Sparse, diagonal: Array) -> Array:
     first = np.unique(local, return_index=True)[1][local]
     # A rank's parts join another's only through the nodes that both use.
     is_used = np.diff(share.indptr) > 0
-    nodes = np.flatnonzero(is_used & (ranks.total(is_used.astype(np.int32)) > 1))
-    links = np.hstack(ranks.gathered(np.array([nodes, first[nodes]])))
+    nodes = np.flatnonzero(is_used & (mpi.total(is_used.astype(np.int32)) > 1))
+    links = np.hstack(mpi.gathered(np.array([nodes, first[nodes]])))
     across = joined(links[0], links[1], size)
-    part = ranks.total(np.where(is_used, across[first], -1), "MAX")
+    part = mpi.total(np.where(is_used, across[first], -1), "MAX")
     part = np.where(part < 0, across, part)
-    sums = ranks.total(np.asarray(share.sum(axis=1), float))
+    sums = mpi.total(np.asarray(share.sum(axis=1), float))
     floats = np.bincount(part, sums) <= 1e-13 * np.bincount(part, diagonal)
     by_stiffness = np.argsort(-diagonal, kind="stable")
     parts, places = np.unique(part[by_stiffness], return_index=True)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from dec import ranks
-from dec.arrays import Sparse, mask_of
+from dec.arrays.tables import Sparse, mask_of
+from dec.parallel import mpi
 from dec.solvers.distributed import Owners, petsc
 from dec.solvers.protocol import System
 
@@ -181,7 +181,7 @@ def top_eigenvalue(K: Any, pc: Any) -> float:
     It works in place, since temporary vectors would add a tenth to a solve's peak memory.
     """
     v, (z, previous) = K.getDiagonal(), K.createVecs()
-    noise = np.random.default_rng(ranks.rank()).normal(size=v.local_size)
+    noise = np.random.default_rng(mpi.rank()).normal(size=v.local_size)
     v.setArray(np.sqrt(abs(v.array_r)) * noise)
     previous.set(0)
     α, β = list[float](), list[float]()
@@ -210,7 +210,7 @@ class Factored:
         self._shift, shifted = _SHIFT * abs(K.getDiagonal()), K.copy()
         shifted.setDiagonal(self._shift, addv=True)
         shifted.setOption(petsc().Mat.Option.SYMMETRIC, True)
-        self._factors = petsc().PC().create(ranks.world())
+        self._factors = petsc().PC().create(mpi.world())
         self._factors.setOperators(shifted)
         with defaults(MUMPS.options):
             self._factors.setFromOptions()

@@ -3,14 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeAlias
 
 import numpy as np
 
-from dec.arrays import Array, Sparse
-from dec.solvers.protocol import Result
-
-Preconditioner: TypeAlias = Callable[[Array], Array]
+from dec.arrays.tables import Array
+from dec.solvers.protocol import Operator, Preconditioner, Result
 
 _WATCHER: ContextVar[Callable[[str], None] | None] = ContextVar("watcher", default=None)
 
@@ -27,7 +24,7 @@ def watched(show: Callable[[str], None], task: str) -> Iterator[None]:
 
 
 def conjugate_gradients(
-    K: Sparse,
+    K: Operator,
     b: Array,
     precondition: Preconditioner,
     scale: float,

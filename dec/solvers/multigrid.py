@@ -6,30 +6,35 @@ import numpy as np
 from scipy import sparse
 
 from dec import plugins
-from dec.arrays import Array, Sparse, ratio, table_matrix
-from dec.graphs import components
-from dec.solvers.krylov import Preconditioner, conjugate_gradients
-from dec.solvers.protocol import Result, Solve, System
-from dec.solvers.sweeps import Sweeps
-from dec.threads import each
+from dec.arrays.graphs import components
+from dec.arrays.tables import Array, Sparse, ratio, table_matrix
+from dec.arrays.threads import each
+from dec.solvers.gauss_seidel import GaussSeidel
+from dec.solvers.krylov import conjugate_gradients
+from dec.solvers.protocol import Preconditioner, Result, System
 
 _COARSEST = 150
 
 
 @plugins.register("solver", "cg")
-def multigrid_cg(system: System, tolerance: float, max_steps: int) -> Solve:
+class MultigridCG:
     """Conjugate gradients with multigrid: directly in degree 0, and by Hiptmair–Xu above it."""
-    K, precondition = system.matrix, multilevel(system)
 
-    def solve(b: Array, scale: float = 0.0) -> Result:
-        return conjugate_gradients(K, b, precondition, scale, tolerance, max_steps)
+    takes_operators = True
 
-    return solve
+    def __init__(self, system: System, tolerance: float, max_steps: int) -> None:
+        self._K, self._rest = system.matrix, (tolerance, max_steps)
+        self._precondition = multilevel(system)
+
+    def __call__(self, b: Array, scale: float = 0.0) -> Result:
+        return conjugate_gradients(self._K, b, self._precondition, scale, *self._rest)
 
 
 def multilevel(system: System) -> Preconditioner:
     """The preconditioner for Whitney's forms, with sweeps over those of a higher order round it."""
     K, lowest = system.matrix, system.lowest
+    if system.preconditioner or not system.is_assembled:
+        return system.preconditioner or np.copy
     block = K if lowest == K.shape[0] else K[:lowest, :lowest]
     if system.is_scalar:
         precondition = v_cycle(block)
@@ -37,7 +42,7 @@ def multilevel(system: System) -> Preconditioner:
         precondition = hiptmair_xu(block, system.nodal, system.walls)
     if block is K:
         return precondition
-    return Sweeps(K).around(lambda r: np.pad(precondition(r[:lowest]), (0, len(r) - lowest)))
+    return GaussSeidel(K).around(lambda r: np.pad(precondition(r[:lowest]), (0, len(r) - lowest)))
 
 
 def hiptmair_xu(K: Sparse, nodal: Sequence[Sparse], walls: Sequence[Sparse]) -> Preconditioner:
@@ -56,7 +61,7 @@ def hiptmair_xu(K: Sparse, nodal: Sequence[Sparse], walls: Sequence[Sparse]) -> 
     whole = 0.02 * sum(parts[1 : len(nodal)], parts[0]) if nodal else 0
     cycles = [v_cycle(A + whole if i < len(nodal) else A) for i, A in enumerate(parts)]
     corrections = [_through(Π, cycle) for Π, cycle in zip(spaces, cycles, strict=True)]
-    return Sweeps(K).around(lambda r: sum(each(lambda c: c(r), corrections, K.nnz), 0 * r))
+    return GaussSeidel(K).around(lambda r: sum(each(lambda c: c(r), corrections, K.nnz), 0 * r))
 
 
 def _in_order_of_use(Π: Sparse) -> Sparse:
@@ -84,8 +89,8 @@ def _cycle(A: Sparse) -> Preconditioner:
         return lambda r: np.asarray(inverse @ r)
     P, coarse = coarsened(A)
     if not 0 < coarse.shape[0] < A.shape[0]:  # no strong couplings are left, so sweeps suffice
-        return Sweeps(A).around(np.zeros_like)
-    return Sweeps(A).around(_through(P, _cycle(coarse)))
+        return GaussSeidel(A).around(np.zeros_like)
+    return GaussSeidel(A).around(_through(P, _cycle(coarse)))
 
 
 def coarsened(A: Sparse) -> tuple[Sparse, Sparse]:

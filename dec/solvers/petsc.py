@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from dec import plugins, ranks
-from dec.arrays import Array, Sparse
+from dec import plugins
+from dec.arrays.tables import Array, Sparse
 from dec.errors import DataError, SolverError, counted
+from dec.parallel import mpi
 from dec.solvers.distributed import Owners, calling_petsc, petsc
 from dec.solvers.hypre import BOOMERAMG, MUMPS, Factored, Recipe, defaults, recipe_for
-from dec.solvers.krylov import Preconditioner
-from dec.solvers.protocol import Result, System
+from dec.solvers.protocol import Preconditioner, Result, System
 
 
 @plugins.register("solver", "petsc")
@@ -36,7 +36,7 @@ class Petsc:
     @cached_property
     def _ksp(self) -> Any:
         """The set-up. It waits for the first solve, when the share of K has been let go."""
-        ksp = petsc().KSP().create(ranks.world())
+        ksp = petsc().KSP().create(mpi.world())
         ksp.setOperators(self._K)
         ksp.setTolerances(max_it=self._max_steps)
         pc, options = ksp.getPC(), self._recipe.options
@@ -57,8 +57,8 @@ class Petsc:
         return ksp
 
     def __call__(self, b: Array, scale: float = 0.0) -> Result:
-        ranks.require_same(b)
-        scale = max(ranks.gathered(scale))  # all must stop at the same step
+        mpi.require_same(b)
+        scale = max(mpi.gathered(scale))  # all must stop at the same step
         with calling_petsc("solve"):
             x, history = self._iterated(self._owners.vector(b), scale)
             solution = self._owners.whole(x.array_r)
@@ -121,7 +121,7 @@ class Mumps(Petsc):
 def boomeramg_cycle(share: Sparse) -> Preconditioner:
     """One multigrid cycle, on whole arrays, for the Laplacian that is the sum of the shares."""
     with calling_petsc("set up multigrid"), defaults(BOOMERAMG.options, "data_"):
-        owners, pc = Owners.of(share), petsc().PC().create(ranks.world())
+        owners, pc = Owners.of(share), petsc().PC().create(mpi.world())
         pc.setOptionsPrefix("data_")
         pc.setOperators(A := owners.sum(share, share.shape[0]))
         pc.setFromOptions()

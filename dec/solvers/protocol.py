@@ -2,9 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from dec.arrays import Array, Sparse
+from scipy import sparse
+
+from dec.arrays.tables import Array, Sparse
+
+Preconditioner: TypeAlias = Callable[[Array], Array]
+
+
+class Operator(Protocol):
+    """A linear map that is known by its products, as SciPy's `LinearOperator` is."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The numbers of rows and columns."""
+
+    def __matmul__(self, x: Array, /) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,21 +31,30 @@ class System:
     component's values at the vertices to the unknowns of the block. `dim` is the mesh's dimension,
     if there is a mesh.
 
-    On several ranks `matrix` is this rank's share, and K is the sum of all. The rest is whole.
+    `matrix` is a sparse array or, for a plugin that `takes_operators`, any `Operator`.
+    On several ranks a sparse `matrix` is this rank's share, and K is the sum of all.
     """
 
-    matrix: Sparse
-    lowest: int
-    is_scalar: bool
+    matrix: Any
+    lowest: int = 0
+    is_scalar: bool = False
     nodal: tuple[Sparse, ...] = ()
     dim: int | None = None
     walls: tuple[Sparse, ...] = ()
     """Like `nodal`, for the fields that are normal to the essential part of the boundary."""
     gradient: Callable[[], Sparse] | None = None
     """Beside `nodal`, for 1-forms: makes the matrix of d from the vertices to the block."""
+    preconditioner: Preconditioner | None = None
+    """An approximate inverse, where the caller knows a better one than the structure gives."""
+
+    @property
+    def is_assembled(self) -> bool:
+        """Whether the matrix has entries, and is no mere operator."""
+        return bool(sparse.issparse(self.matrix))
 
     def __repr__(self) -> str:
-        return f"System({self.matrix.shape[0]} unknowns, {self.matrix.nnz} entries)"
+        kind = f"{self.matrix.nnz} entries" if self.is_assembled else "an operator"
+        return f"System({self.matrix.shape[0]} unknowns, {kind})"
 
 
 class Result(NamedTuple):

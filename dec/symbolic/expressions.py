@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from dec.arrays import is_number
+from dec.arrays.tables import is_number
 from dec.errors import DataError, unknown
-from dec.forms.formulas import COORDINATES
+from dec.forms.fields.formulas import COORDINATES
 from dec.symbolic.parsing import to_sympy
 
 Expression: TypeAlias = Any

@@ -138,6 +138,14 @@ class SymbolicForm:
         field = [sign * self.components.get(K, sympy.S.Zero) for K, sign in basis]
         return field[0] if self.degree in (0, self.dim) else field
 
+    def require_coordinates(self, space: int, name: str) -> None:
+        """Refuse a form in other coordinates than those of a mesh in so many dimensions."""
+        if self.coordinates != (wanted := expressions.coordinates(space)):
+            raise DataError(
+                f"{name} is a form in {self.coordinates}, and the mesh has the coordinates "
+                f"{wanted}. Write it in those, or pull it back."
+            )
+
     def _sum(self, degree: int, terms: Iterable[tuple[Index, Expression]]) -> "SymbolicForm":
         return SymbolicForm(degree, self.coordinates, _collected(terms))
 

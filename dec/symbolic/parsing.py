@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 
 from dec.errors import DataError
-from dec.forms import formulas
+from dec.forms.fields import formulas
 
 MOST_BITS, MOST_PARTS, MOST_NESTED = 100_000, 400, 20
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from dec.algebra import Cochain, CochainComplex
-from dec.arrays import Sparse
+from dec.arrays.tables import Sparse
 from dec.testing.demands import require
 from dec.testing.running import Case, declining, law
 from dec.testing.strategies.algebra import cochains

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from dec.arrays import Sparse
+from dec.arrays.tables import Sparse
 
 
 def require(holds: object, fault: str) -> None:

@@ -8,8 +8,7 @@ from hypothesis.vendor.pretty import for_type_by_name
 
 from dec.algebra import Chain, Cochain, CochainComplex, SimplicialComplex, Subcomplex
 from dec.algebra.cubical import CubicalComplex
-from dec.forms.derham import DeRham
-from dec.forms.form import Form
+from dec.forms.derham import DeRham, Form
 from dec.mesh.mesh import Mesh
 from dec.testing.strategies.algebra import KnownComplex
 from dec.testing.strategies.geometry import Domain
@@ -155,8 +154,7 @@ def _of_complex(K: CochainComplex) -> Call:
     if isinstance(K, Subcomplex):
         return Call("dec.Subcomplex", (K.whole, K.cells))
     if isinstance(K, CubicalComplex):
-        cubes = K._numbers[(slice(1, None, 2),) * K.dim] >= 0
-        return Call("dec.CubicalComplex", (cubes,))
+        return Call("dec.CubicalComplex", (K.voxels,))
     return Call("dec.CochainComplex", ([K.d(k).toarray() for k in range(max(K.dim, 1))],))
 
 

@@ -19,7 +19,7 @@ from hypothesis.errors import HypothesisException, UnsatisfiedAssumption
 from dec import plugins
 from dec.algebra import Chain
 from dec.errors import DataError, Error, MeshError, MeshWarning, counted, unknown, warn
-from dec.forms.form import Form
+from dec.forms.derham import Form
 from dec.meshes.grids import whole
 from dec.testing.demands import require
 from dec.testing.printing import Call, Variable, assignments, code

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.mesh.mesh import Mesh
 from dec.meshes import box
 

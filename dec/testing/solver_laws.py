@@ -3,10 +3,9 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from dec.arrays import Array
-from dec.forms.derham import DeRham
-from dec.forms.form import Form
-from dec.forms.interpolation import nodal_interpolations
+from dec.arrays.tables import Array
+from dec.forms.assembly.interpolation import nodal_interpolations
+from dec.forms.derham import DeRham, Form
 from dec.solvers import Solver, System
 from dec.testing.demands import require, require_close
 from dec.testing.running import Case, law

@@ -14,7 +14,7 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy import sparse
 
-from dec.arrays import Array, Sparse, subsets
+from dec.arrays.tables import Array, Sparse, subsets
 from dec.mesh.mesh import Mesh
 from dec.meshes import box
 from dec.testing import shapes

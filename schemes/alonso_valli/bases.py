@@ -6,7 +6,7 @@ from scipy import sparse
 from dec import DataError, DeRham
 from dec.algebra.chains import stack
 from dec.algebra.elimination import Elimination
-from dec.arrays import Array, Sparse
+from dec.arrays.tables import Array, Sparse
 from topology import homology
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from dec import DataError, Form
-from dec.arrays import Array
-from schemes.discretisation import Discretisation
-from schemes.potentials import lift, require_exact, require_tetrahedra, with_primitives
+from dec.arrays.tables import Array
+from schemes.curl_div.discretisation import Discretisation
+from schemes.potentials.potential import lift, require_exact, require_tetrahedra, with_primitives
 from topology.linking import biot_savart
 
 
@@ -19,7 +19,7 @@ def source_field(J: Form) -> Form:
         raise DataError(f"a source field needs a Form, not {type(J).__name__}. Interpolate it.")
     require_tetrahedra(J.mesh, J.degree)
     mesh, V = J.mesh, J.space.unconstrained
-    leaks = abs(J.coefficients * V.basis(2).on(mesh.pair(True).masks))[V.basis(2).of_cells]
+    leaks = abs(J.coefficients * V.basis(2).on(mesh.pair(True).masks))[V.basis(2).dofmap]
     if leaks.max() > 1e-9 * abs(J.coefficients).max():
         raise DataError(
             f"a current of {leaks.max():.3g} passes through the boundary near "

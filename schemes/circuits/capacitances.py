@@ -1,18 +1,19 @@
 """Maxwell's matrix of capacitances."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from dec import DataError, DeRham, Mesh
-from dec.arrays import Array
-from dec.forms.fields import FieldLike
+from dec.arrays.tables import Array
+from dec.forms.fields.coefficients import FieldLike
 from dec.mesh.mesh import Facets
-from schemes.circuits.conductors import require_apart
+from dec.solvers.options import Settings, SolverOptions
+from dec.systems.projection import projection
 from schemes.circuits.inductances import products
-from schemes.problem import require_domain
-from topology.hodge.projection import Settings, projection
+from schemes.problems.domain import require_domain
+from schemes.sources.conductors import require_apart
 
 
 def capacitance(
@@ -22,7 +23,7 @@ def capacitance(
     order: int = 1,
     *,
     ground: Facets = None,
-    **options: Any,
+    **options: Unpack[SolverOptions],
 ) -> Array:
     """Maxwell's matrix: C_ij is the charge on conductor i when j is at 1 and all others are at 0.
 

@@ -7,17 +7,20 @@ import numpy as np
 
 from dec import DataError, DeRham, Form, Mesh
 from dec.algebra.chains import stack
-from dec.arrays import Array
-from dec.forms.fields import FieldLike
-from dec.forms.materials import as_material, inverse
+from dec.arrays.tables import Array
+from dec.errors import about
+from dec.forms.fields.coefficients import FieldLike
+from dec.forms.fields.materials import inverse
 from dec.mesh.mesh import Facets
-from dec.shares import Matrix
-from schemes.circuits.coils import from_table
-from schemes.potentials import lift
-from schemes.problem import CurlDiv, require_domain
-from schemes.solving import solve
+from dec.parallel.matrices import Matrix
+from dec.solvers.choice import default_solver
+from dec.solvers.options import Settings
+from schemes.curl_div.problem import CurlDiv
+from schemes.potentials.potential import lift
+from schemes.problems.domain import material_on, require_domain
+from schemes.problems.solving import solve
+from schemes.sources.coils import current, require_keys
 from topology import homology
-from topology.hodge.projection import Settings
 from topology.hodge.splitting import splitting
 
 Coil: TypeAlias = str | Mapping[str, Any] | Form
@@ -46,7 +49,7 @@ def inductance(
     for each coil. `options` go to it, or are `solver`, `tolerance` and `max_steps`.
     """
     require_domain(mesh, "inductance")
-    μ = as_material(mesh, material, mesh.points.shape[1] if mesh.is_flat else 1)
+    μ = material_on(mesh, material)
     V = DeRham(mesh, order, essential=tangential)
     if (inside := np.setdiff1d(V.essential, mesh.boundary_facets)).size:
         raise DataError(
@@ -55,7 +58,8 @@ def inductance(
         )
     is_one = isinstance(coils, str | Mapping) or not isinstance(coils, Iterable)
     listed: Any = [coils] if is_one else coils
-    currents = [_current(V, coil, i) for i, coil in enumerate(listed)]
+    solver = Settings.of({"solver": options.get("solver", default_solver())}).solver
+    currents = [_current(V, coil, i, solver) for i, coil in enumerate(listed)]
     if not currents:
         raise DataError("an inductance needs at least one coil, such as ['primary'].")
 
@@ -69,7 +73,7 @@ def inductance(
     problems = (CurlDiv(walled, J, material=μ, tangential={"tangential": 0}) for J in currents)
     solutions = [solve(problem, scheme, order, **options) for problem in problems]
     form, weight = solutions[0].form, μ if solutions[0].conforming == "curl" else inverse(μ)
-    mass = form.space.unconstrained._mass(form.degree, weight)
+    mass = form.space.unconstrained.distributed_mass(form.degree, weight)
     return products([solution.form.coefficients for solution in solutions], mass)
 
 
@@ -80,12 +84,15 @@ def products(fields: list[Array], mass: Matrix) -> Array:
     return np.asarray((matrix + matrix.T) / 2)
 
 
-def _current(V: DeRham, coil: Coil, i: int) -> Form:
+def _current(V: DeRham, coil: Coil, i: int, solver: str) -> Form:
     """A coil's current among all the 2-forms of V, once it is known to be the curl of a field."""
-    try:
+    with about(prefix=f"coils[{i}]"):
         if isinstance(coil, str | Mapping):
-            table = {"region": coil} if isinstance(coil, str) else coil
-            J = from_table(V.mesh, {"order": V.order, **table})
+            table: Mapping[str, Any] = {"region": coil} if isinstance(coil, str) else coil
+            require_keys(table)
+            if "region" not in table:
+                raise DataError('name the conductor under the key "region".')
+            J = current(V.mesh, **{"order": V.order, "solver": solver, **table})
         elif isinstance(coil, Form) and coil.degree == 2:
             J = coil
         else:
@@ -95,8 +102,6 @@ def _current(V: DeRham, coil: Coil, i: int) -> Form:
             )
         J = J.into(V.unconstrained)
         _require_return(V, J)
-    except DataError as error:
-        raise DataError(f"coils[{i}]: {error}") from None
     return J
 
 

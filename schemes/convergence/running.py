@@ -8,15 +8,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from dec import DataError, Mesh
-from dec.arrays import frozen
-from dec.forms.elements.sequences import sequence
-from dec.memory import require_memory
+from dec.arrays.memory import require_memory
+from dec.arrays.tables import frozen
+from dec.elements.sequences import sequence
 from dec.solvers.krylov import watched
-from schemes.convergence import carrying, measures
-from schemes.convergence.measures import MEASURES, Measured
 from schemes.convergence.study import Study
-from schemes.problem import CurlDiv
-from schemes.solving import solve
+from schemes.problems.protocol import Answer, Measured, Problem
+from schemes.problems.solving import solve
 
 Levels: TypeAlias = int | Iterable[Mesh] | None
 
@@ -24,8 +22,8 @@ LEVELS = 3
 
 
 def convergence(
-    problem: CurlDiv | Iterable[CurlDiv],
-    scheme: str = "alonso-valli",
+    problem: Problem | Iterable[Problem],
+    scheme: str | None = None,
     order: int = 1,
     levels: Levels = None,
     **options: Any,
@@ -42,13 +40,17 @@ def convergence(
 
 
 def planned(
-    problem: CurlDiv | Iterable[CurlDiv], levels: Levels, arguments: Mapping[str, Any]
-) -> Iterable[CurlDiv]:
+    problem: Problem | Iterable[Problem], levels: Levels, arguments: Mapping[str, Any]
+) -> Iterable[Problem]:
     """The problem of each level, once it is known that they fit. `arguments` are for `solve`."""
-    if not isinstance(problem, CurlDiv):
+    if not isinstance(problem, Problem):
         if levels is not None:
             raise DataError("a sequence of problems has one for each level. Leave out `levels`.")
-        problems = _listed(problem, CurlDiv, "convergence needs a CurlDiv, or two or more of them")
+        problems = _listed(
+            problem,
+            Problem,
+            "convergence needs a problem, such as a CurlDiv, or two or more of them",
+        )
     elif levels is None or (isinstance(levels, int | np.integer) and levels >= 2):
         times, mesh = int(levels or LEVELS) - 1, problem.mesh
         _require_room(len(mesh.cells) * 2.0 ** min(mesh.dim * times, 900), mesh.dim, arguments)
@@ -64,7 +66,7 @@ def planned(
 
 
 def studied(
-    problems: Iterable[CurlDiv],
+    problems: Iterable[Problem],
     arguments: Mapping[str, Any],
     progress: Callable[[str], None] = lambda _: None,
 ) -> Study:
@@ -73,36 +75,26 @@ def studied(
     sizes, coarser = [], None
     for problem in problems:
         with watched(progress, f"level {len(rows) + 1}, on {len(problem.mesh.cells):,} cells"):
-            solution = solve(problem, **arguments)
-        solution.form.space.setups.clear()  # makes room for the measures
-        rows.append({"u": Measured(np.nan, np.nan), **measures.of_derivatives(solution)})
-        if problem.exact is not None:
-            rows[-1]["u"] = measures.against_exact(solution)
-        elif coarser is not None:
-            rows[-2]["u"] = measures.against_finer(coarser, solution)
-        sizes.append((_spacing(problem.mesh), len(problem.mesh.cells), len(solution.form.values)))
+            solution: Answer = solve(problem, **arguments)
+        rows.append(solution.errors())
+        if problem.exact is None and coarser is not None:
+            rows[-2]["u"] = coarser.distance(solution)
+        sizes.append((_spacing(problem.mesh), len(problem.mesh.cells), solution.unknowns))
         coarser = solution
 
-    V = solution.form.space
-    method = {
-        "scheme": solution.details["scheme"],
-        "order": V.order,
-        "family": list(V.family),
-        "conforming": solution.conforming,
-    }
     h, cells, unknowns = (frozen(np.array(column)) for column in zip(*sizes, strict=True))
     errors, noise = (
-        {key: frozen(np.array([row[key][i] for row in rows])) for key in MEASURES} for i in (0, 1)
+        {key: frozen(np.array([row[key][i] for row in rows])) for key in rows[0]} for i in (0, 1)
     )
     reference = "finer" if problem.exact is None else "exact"
-    return Study(method, reference, h, cells, unknowns, errors, noise)
+    return Study(solution.method, reference, h, cells, unknowns, errors, noise)
 
 
-def _refinements(problem: CurlDiv, times: int) -> Iterator[CurlDiv]:
+def _refinements(problem: Problem, times: int) -> Iterator[Problem]:
     """Each is made after the one before is solved, and so after its conditions are checked."""
     yield problem
     for _ in range(times):
-        yield (problem := carrying.refined(problem))
+        yield (problem := problem.on(problem.mesh.refine()))
 
 
 def _spacing(mesh: Mesh) -> float:
@@ -117,9 +109,9 @@ def _listed(given: Any, kind: type, wanted: str) -> list[Any]:
     return items
 
 
-def _moved(problem: CurlDiv, mesh: Mesh, i: int) -> CurlDiv:
+def _moved(problem: Problem, mesh: Mesh, i: int) -> Problem:
     try:
-        return carrying.moved(problem, mesh)
+        return problem.on(mesh)
     except DataError as error:
         raise DataError(
             f"the problem cannot move to levels[{i}]: {error} To state it anew on each mesh, give "
@@ -127,7 +119,7 @@ def _moved(problem: CurlDiv, mesh: Mesh, i: int) -> CurlDiv:
         ) from None
 
 
-def _require_sequence(problems: Sequence[CurlDiv]) -> None:
+def _require_sequence(problems: Sequence[Problem]) -> None:
     for i, (coarse, fine) in enumerate(pairwise(problems), 1):
         if fine.mesh.dim != coarse.mesh.dim or _spacing(fine.mesh) > 0.999 * _spacing(coarse.mesh):
             raise DataError(

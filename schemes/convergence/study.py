@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dec.arrays import Array
-from schemes.convergence.measures import MEASURES
+from dec.arrays.tables import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
 REPORT_VERSION = 1
 
 _FITTED = 3
+_HEADINGS = {"discrete": "δu, discrete", "projected": "δu, projected"}
 _REFERENCES = {"exact": "the exact field", "finer": "the next finer solution"}
 
 
@@ -73,7 +73,12 @@ class Study:
     def __str__(self) -> str:
         """A table of the errors, each with its rate from the level before."""
         rows = [
-            ["h", "cells", "unknowns", *(x for key in MEASURES for x in (MEASURES[key], "rate"))]
+            [
+                "h",
+                "cells",
+                "unknowns",
+                *(x for key in self.errors for x in (_HEADINGS.get(key, key), "rate")),
+            ]
         ]
         for i, h in enumerate(self.h):
             rows.append([f"{h:#.3g}", f"{self.cells[i]:,}", f"{self.unknowns[i]:,}"])
@@ -96,7 +101,8 @@ class Study:
         from dec.plot.figures import Curve, rates_figure
 
         studies, panels = (self, *others), {}
-        for key, heading in MEASURES.items():
+        for key in self.errors:
+            heading = _HEADINGS.get(key, key)
             if key == "u" and any(study.reference == "finer" for study in studies):
                 heading += f", against {_REFERENCES['finer']}"
             panels[heading] = [

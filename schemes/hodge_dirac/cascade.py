@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dec import DeRham
-from dec.arrays import Array
-from topology.hodge.projection import Settings
+from dec.arrays.tables import Array
+from dec.solvers.options import Settings
 from topology.hodge.splitting import length, splitting
 
 

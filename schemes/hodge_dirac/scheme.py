@@ -1,14 +1,18 @@
 """The scheme of Azerad and Hanot for the curl–div system."""
 
-from collections.abc import Sequence
+from typing import Literal, Unpack
 
 from dec import plugins
-from dec.forms.assembly import load_vector
-from schemes.discretisation import Discretisation
-from schemes.loads import projected
-from schemes.problem import CurlDiv
-from schemes.solution import Solution
-from topology.hodge.projection import Settings
+from dec.elements.sequences import Family
+from dec.errors import require_choice
+from dec.forms.assembly.gram import load_vector
+from dec.forms.assembly.proxies import Conforming
+from dec.solvers.options import Settings, SolverOptions
+from schemes.curl_div.discretisation import Discretisation
+from schemes.curl_div.loads import projected
+from schemes.curl_div.problem import CurlDiv
+from schemes.curl_div.solution import Solution
+from schemes.hodge_dirac.monolithic import DiracProjection
 from topology.hodge.splitting import splitting
 
 
@@ -17,11 +21,10 @@ def hodge_dirac(
     problem: CurlDiv,
     order: int = 1,
     *,
-    family: str | Sequence[str] = "trimmed",
-    conforming: str = "curl",
-    solver: str = "auto",
-    tolerance: float | None = None,
-    max_steps: int = 1000,
+    family: Family = "trimmed",
+    conforming: Conforming = "curl",
+    method: Literal["projections", "monolithic"] = "projections",
+    **options: Unpack[SolverOptions],
 ) -> Solution:
     """The part u_k of the Dirac system (26), with the problem's sources in the degrees k ± 1.
 
@@ -29,18 +32,29 @@ def hodge_dirac(
     is an essential condition where the problem gives it (§9), and the other trace a natural one.
     Both sources are tested, and not interpolated, so du is the best that the space has in L2.
 
-    The system is solved by the cascade. Where the paper makes u orthogonal to the harmonic forms,
+    By default two projections give that part alone: one for du, and one for the rest. The method
+    "monolithic" factors the whole indefinite system, as the paper does. It shares no solve with any
+    other scheme, and suits small meshes. Where the paper makes u orthogonal to the harmonic forms,
     circulations and fluxes may choose its harmonic part.
     """
-    settings = Settings(solver, tolerance, max_steps)
-    discrete = Discretisation(problem, conforming, order, family, settings)
-    V, k, trace = discrete.space, discrete.degree, discrete.trace
-    if discrete.strong.equation.is_homogeneous:
-        return discrete.solution(discrete.corrected(trace))
-
-    above, d = splitting(V, k + 1, None, settings), V.pair.whole.d(k)
+    require_choice("method", method, ("projections", "monolithic"))
+    discrete = Discretisation(problem, conforming, order, family, Settings.of(options))
+    V, k, trace, steps = discrete.space, discrete.degree, discrete.trace, 0
+    d, free = V.pair.whole.d(k), V.pair.restrict
     F = load_vector(V.basis(k + 1), projected(discrete.strong, discrete.data[conforming])[0])
-    # The answer dω may be zero, so the tolerance is relative to the terms that cancel in it.
-    terms = abs(F) + above.project.mass.diagonal() * (abs(d) @ abs(trace))
-    dω, a = above.project.solve(d @ trace, d.T @ F, above.size(V.pair.restrict(k + 1, terms)))
-    return discrete.solution(discrete.corrected(trace + a), dω, steps=above.project.steps)
+    if method == "monolithic":
+        discrete.project = whole = DiracProjection(V, k, discrete.project.mass)
+        below = discrete.load - V.pair.whole.boundary(k) @ (whole.mass @ trace)
+        above = F - V.unconstrained.mass(k + 1) @ (d @ trace)
+        u = whole.dirac({k - 1: free(k - 1, below) / whole.unit, k + 1: free(k + 1, above)})[0]
+        dω = d @ (ω := trace + V.pair.extend(k, u[k]))
+    elif discrete.strong.equation.is_homogeneous:
+        ω, dω = trace, discrete.source
+    else:
+        split = splitting(V, k + 1, None, discrete.settings)
+        # The answer dω may be zero, so the tolerance is relative to the terms that cancel in it.
+        terms = abs(F) + split.project.mass.diagonal() * (abs(d) @ abs(trace))
+        dω, a = split.project.solve(d @ trace, d.T @ F, split.size(free(k + 1, terms)))
+        ω, steps = trace + a, split.project.steps
+    ω = discrete.galerkin_correction(discrete.with_periods(ω))
+    return discrete.solution(ω, dω, steps=steps)

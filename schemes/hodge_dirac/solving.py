@@ -1,27 +1,25 @@
 """The door to the two methods."""
 
 from collections.abc import Sequence
+from typing import Literal, Unpack
 
 import numpy as np
 
 from dec import DataError, DeRham, Form
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.errors import require_choice
-from dec.forms.fields import FieldLike
+from dec.forms.fields.coefficients import FieldLike
+from dec.solvers.options import Settings, SolverOptions
 from schemes.hodge_dirac.cascade import cascade
-from schemes.hodge_dirac.monolithic import monolithic
-from topology.hodge.projection import Settings
+from schemes.hodge_dirac.monolithic import Dirac
 from topology.hodge.splitting import load_of
 
 
 def solve(
     V: DeRham,
     f: Sequence[FieldLike],
-    method: str = "cascade",
-    *,
-    solver: str = "auto",
-    tolerance: float | None = None,
-    max_steps: int = 1000,
+    method: Literal["cascade", "monolithic"] = "cascade",
+    **options: Unpack[SolverOptions],
 ) -> tuple[list[Form], list[Form]]:
     """Forms u and p of every degree: (d + δ)u + p = f, with p harmonic and u orthogonal to those.
 
@@ -38,8 +36,8 @@ def solve(
     require_choice("method", method, ("cascade", "monolithic"))
     if isinstance(f, str) or not isinstance(f, Sequence) or len(f) != V.dim + 1:
         raise DataError(f"give f as a list with a form, or None, for each degree 0..{V.dim}.")
-    settings, F = Settings(solver, tolerance, max_steps), [_load(V, *item) for item in enumerate(f)]
-    u, p = cascade(V, F, settings) if method == "cascade" else monolithic(V, F)
+    settings, F = Settings.of(options), [_load(V, *item) for item in enumerate(f)]
+    u, p = cascade(V, F, settings) if method == "cascade" else Dirac(V)(dict(enumerate(F)))
     return [V.form(*item) for item in enumerate(u)], [V.form(*item) for item in enumerate(p)]
 
 

@@ -8,10 +8,9 @@ from scipy import sparse
 from dec import Chain, Cochain, CochainComplex, Mesh, MeshError
 from dec.algebra import smith
 from dec.algebra.chains import combinations, stack
-from dec.arrays import Array, Sparse
-from schemes.problem import CurlDiv
-from schemes.rapetti_dubois_bossavit.gauge import as_tree
-from topology.trees import SpanningTree
+from dec.arrays.tables import Array, Sparse
+from schemes.curl_div.problem import CurlDiv
+from topology.trees.belted import SpanningTree, as_tree
 
 
 def flux_functions(mesh: Mesh, tree: SpanningTree | int | None = None) -> list[Cochain]:

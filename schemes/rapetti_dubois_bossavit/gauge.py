@@ -2,31 +2,8 @@
 
 import numpy as np
 
-from dec import DataError, Mesh
-from dec.arrays import Array
-from topology.trees import SpanningTree, spanning_tree
-
-
-def as_tree(tree: SpanningTree | int | None, mesh: Mesh, facets: Array) -> SpanningTree:
-    """The tree given, the random one of a seed, or the default. It respects the facets."""
-    if tree is None or isinstance(tree, int | np.integer):
-        return spanning_tree(mesh, facets, seed=tree)
-    if not isinstance(tree, SpanningTree):
-        raise DataError(
-            f"tree must come from topology.spanning_tree, or be a seed, not {type(tree).__name__}."
-        )
-    if not tree.mesh.complex.matches(mesh.complex):
-        raise DataError(
-            "the tree is one of another mesh. Make it by topology.spanning_tree(mesh), or give a "
-            "seed, which serves on every mesh."
-        )
-    if not np.array_equal(np.sort(tree.facets), np.sort(facets)):
-        raise DataError(
-            f"the tree respects other facets ({len(tree.facets):,}) than those that have normal "
-            f"data ({len(facets):,}). Name these in topology.spanning_tree(mesh, patches), or give "
-            "a seed as the tree."
-        )
-    return tree
+from dec.arrays.tables import Array
+from topology.trees.belted import SpanningTree
 
 
 def null_forms(tree: SpanningTree) -> Array:

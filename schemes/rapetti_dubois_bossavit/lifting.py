@@ -3,12 +3,10 @@
 import numpy as np
 
 from dec import CochainComplex, DataError, DeRham, Form
-from dec.arrays import Array, mask_of
+from dec.arrays.tables import Array, mask_of
 from dec.errors import warn
-from dec.forms.fields import FieldLike
-from dec.mesh.defects import require_manifold
-from schemes.rapetti_dubois_bossavit.gauge import as_tree
-from topology.trees import SpanningTree
+from dec.forms.fields.coefficients import FieldLike
+from topology.trees.belted import SpanningTree, as_tree
 
 _ROUNDING, _NEGLIGIBLE, _SMALL = 1e-13, 1e-9, 1e-4
 """Shares of the flux through all facets. A net flux is none, is ignored, or gets a warning."""
@@ -33,7 +31,7 @@ def boundary_potential(
             f"not {V!r}."
         )
     mesh, k = V.mesh, V.dim - 1
-    require_manifold(mesh)
+    mesh.require_manifold()
     facets = V.essential if len(V.essential) else mesh.boundary_facets
     trace = V.lifting(k, normal).coefficients
     if trace[~V.basis(k).on(mesh.pair(facets).masks)].any():

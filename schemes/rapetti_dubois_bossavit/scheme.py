@@ -1,20 +1,21 @@
 """The scheme of Rapetti, Dubois and Bossavit for the curl–div system."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal, Unpack
 
 from dec import plugins
 from dec.algebra.chains import stack
+from dec.elements.sequences import Family
 from dec.errors import require_choice
-from schemes.discretisation import Discretisation
-from schemes.potentials import lift
-from schemes.problem import CurlDiv
+from dec.solvers.options import Settings, SolverOptions
+from schemes.curl_div.discretisation import Discretisation
+from schemes.curl_div.problem import CurlDiv
+from schemes.curl_div.solution import Solution
+from schemes.potentials.potential import lift
 from schemes.rapetti_dubois_bossavit.fluxes import carrying
-from schemes.rapetti_dubois_bossavit.gauge import as_tree, null_forms
+from schemes.rapetti_dubois_bossavit.gauge import null_forms
 from schemes.rapetti_dubois_bossavit.lifting import lifted
-from schemes.solution import Solution
-from topology.hodge.projection import Settings
-from topology.trees import SpanningTree
+from topology.trees.belted import SpanningTree, as_tree
 
 
 @plugins.register("scheme", "rapetti-dubois-bossavit")
@@ -22,12 +23,10 @@ def rapetti_dubois_bossavit(
     problem: CurlDiv,
     order: int = 1,
     *,
-    gauge: str = "none",
+    gauge: Literal["none", "tree"] = "none",
     tree: SpanningTree | int | None = None,
-    family: str | Sequence[str] = "trimmed",
-    solver: str = "auto",
-    tolerance: float | None = None,
-    max_steps: int = 1000,
+    family: Family = "trimmed",
+    **options: Unpack[SolverOptions],
 ) -> Solution:
     """Find material·u as curl A + remainder, with its normal part as an essential condition.
 
@@ -40,7 +39,7 @@ def rapetti_dubois_bossavit(
     `tree` is a `SpanningTree`, or the seed of a random one.
     """
     require_choice("gauge", gauge, ["none", "tree"])
-    discrete = Discretisation(problem, "div", order, family, Settings(solver, tolerance, max_steps))
+    discrete = Discretisation(problem, "div", order, family, Settings.of(options))
     V, k, half = discrete.space, discrete.degree, discrete.strong.equation
     curl, tree = V.pair.whole.d(k - 1), as_tree(tree, problem.mesh, half.facets)
     if gauge == "tree":
@@ -53,7 +52,7 @@ def rapetti_dubois_bossavit(
 
     # The few dense rows of (24), by block elimination: the coefficients of the flux functions.
     sections, cocycles = problem.cycles.cycles(half), problem.cycles.cocycles(half)
-    fluxes = stack(sections, len(û)) @ (discrete.holes.fix(û, discrete.project, discrete.load) - û)
+    fluxes = stack(sections, len(û)) @ (discrete.with_periods(û) - û)
     φ, left = carrying(fluxes, sections, tree)
     A[: len(φ)] += φ
     remainder = remainder + left @ stack(cocycles, len(û))

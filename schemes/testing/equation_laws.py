@@ -9,13 +9,13 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from dec import Chain, Mesh
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.meshes import box
 from dec.testing import Case, law
 from dec.testing.demands import require, require_close
 from dec.testing.printing import Call
-from schemes.solution import Solution
-from schemes.solving import Scheme
+from schemes.curl_div.solution import Solution
+from schemes.problems.solving import Scheme
 from schemes.testing.measuring import TOLERANCE, Rule, integrals
 from schemes.testing.trials import ORDERS, PERIODS, TRACES, WALLS, Trial, draw_trial, solved
 

@@ -6,12 +6,12 @@ import numpy as np
 from hypothesis import strategies as st
 
 from dec import Mesh
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.testing import Case, law
 from dec.testing.demands import require_close
 from dec.testing.shapes import renumbered
 from dec.testing.strategies.algebra import seeds
-from schemes.solving import Scheme
+from schemes.problems.solving import Scheme
 from schemes.testing.measuring import TOLERANCE
 from schemes.testing.trials import Trial, draw_trial
 

@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 
 from dec import Mesh
-from dec.arrays import Array, subsets
-from dec.forms.quadrature import Samples
-from schemes.solution import Solution
+from dec.arrays.tables import Array, subsets
+from dec.forms.fields.samples import QuadraturePoints
+from schemes.curl_div.solution import Solution
 
 Vectors: TypeAlias = Callable[[Array], Array]
 """A vector field, from points (…, n) to vectors (…, n)."""
@@ -53,7 +53,7 @@ class Rule:
 
     def sample(self, solution: Solution) -> Array:
         """u at the points: (cells, points, n)."""
-        at = Samples(self.mesh, np.arange(len(self.points)), self.barycentric)
+        at = QuadraturePoints(self.mesh, np.arange(len(self.points)), self.barycentric)
         return np.broadcast_to(solution.u.sample(at), self.points.shape)
 
     def inner(self, a: Array, b: Array) -> float:

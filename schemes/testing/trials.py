@@ -9,18 +9,18 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from dec import Chain, Mesh
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.testing import Case, materials, meshes
 from dec.testing.demands import require
 from dec.testing.printing import Call
 from dec.testing.shapes import graded, moved
 from dec.testing.strategies.algebra import whole_numbers
 from dec.testing.strategies.calculus import affine_formula
-from schemes.problem import CurlDiv
-from schemes.solution import Solution
-from schemes.solving import Scheme
+from schemes.curl_div.problem import CurlDiv
+from schemes.curl_div.solution import Solution
+from schemes.problems.solving import Scheme
 from schemes.testing.measuring import degree, integrals
-from topology.groups import Homology
+from topology.groups.homology import Homology
 from topology.spaces import homology
 
 ORDERS, WALLS = st.integers(1, 2), st.sampled_from(("normal", "tangential", "mixed"))
@@ -130,7 +130,7 @@ def solved(
 ) -> Solution:
     case.show(name, Call("schemes.CurlDiv", (mesh,), arguments))
     problem = CurlDiv(mesh, **arguments)
-    solution = scheme(problem, order)
+    solution: Solution = scheme(problem, order)
     require(isinstance(solution, Solution), f"it gave a {type(solution).__name__}, no Solution.")
     require(solution.form.mesh.complex.matches(mesh.complex), "its form is on another mesh.")
     return replace(solution, problem=problem)

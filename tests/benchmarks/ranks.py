@@ -1,6 +1,6 @@
 """The time, steps and memory of each rank, for the solver `petsc` on one rank and on two.
 
-    python tests/benchmarks/ranks.py [--scale 0.1] [--orders 1 2] [--repeats 3]
+    python tests/benchmarks/mpi.py [--scale 0.1] [--orders 1 2] [--repeats 3]
 
 The mesh is a box of a million tetrahedra, or of 100,000 at order 2. `solve` is the time to assemble
 the matrices, set up and iterate. `all` adds what every rank repeats: the complex, the data and the
@@ -19,9 +19,9 @@ from itertools import product
 
 import dec
 import schemes
-from dec import ranks
-from schemes.discretisation import Discretisation
-from topology.hodge.projection import Settings
+from dec.parallel import mpi
+from dec.solvers.options import Settings
+from schemes.curl_div.discretisation import Discretisation
 
 CELLS = {1: 1e6, 2: 1e5}
 SYSTEMS = {"K_0": "curl", "K_1": "div"}
@@ -35,18 +35,18 @@ def megabytes():
 
 def solve(cells, order, system, solver):
     """One solve's report, with lists of the ranks' times and memory."""
-    idle, start = max(ranks.gathered(megabytes())), time.perf_counter()
+    idle, start = max(mpi.gathered(megabytes())), time.perf_counter()
     mesh = dec.meshes.box((round((cells / 6) ** (1 / 3)),) * 3)
     problem = schemes.CurlDiv(mesh, curl=["-y", "x", "0"])
     discrete = Discretisation(problem, SYSTEMS[system], order, "trimmed", Settings(solver))
-    ω, _ = discrete.swept(), discrete.load
-    ranks.gathered("the ranks start the solve together")
+    ω, _ = discrete.lifting(), discrete.load
+    mpi.gathered("the ranks start the solve together")
     middle = time.perf_counter()
-    ω = discrete.corrected(ω)
+    ω = discrete.galerkin_correction(discrete.with_periods(ω))
     end = time.perf_counter()
     report = discrete.solution(ω).report
     own = {"solve": end - middle, "all": time.perf_counter() - start, "peak": megabytes()}
-    return report | {"idle": idle} | {key: ranks.gathered(value) for key, value in own.items()}
+    return report | {"idle": idle} | {key: mpi.gathered(value) for key, value in own.items()}
 
 
 def launched(count, *case):
@@ -84,7 +84,7 @@ def main():
     if options.one:
         solve(5000, *options.one[1:])  # loads the libraries and the compiled kernels
         run = solve(*options.one)
-        if not ranks.rank():
+        if not mpi.rank():
             print(json.dumps(run))
         return 0
 

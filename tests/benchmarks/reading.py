@@ -18,7 +18,7 @@ import numpy as np
 
 import dec
 from dec.io.reading import contents_of
-from dec.mesh import defects, validation
+from dec.mesh.checks import validation
 
 
 def ball(cuts):
@@ -36,12 +36,12 @@ def seconds(function, *arguments):
 
 def checks(points, cells):
     """The time of all that `dec.Mesh` checks, with the volumes that it needs for that."""
-    mesh = dec.Mesh._of(points, cells)
+    mesh = dec.Mesh.named(dec.Mesh.of(points, cells))
     return (
         seconds(validation.points_and_cells, points, cells)
         + seconds(validation.refuse_repeated_cells, cells, mesh.complex)
         + seconds(validation.refuse_flat_cells, mesh)
-        + seconds(defects.doubts, mesh)
+        + seconds(mesh.doubts)
     )
 
 

@@ -15,7 +15,8 @@ import tempfile
 import numpy as np
 
 import dec
-from topology.hodge.projection import Settings, projection
+from dec.solvers.options import Settings
+from dec.systems.projection import projection
 
 CONDITIONS = {"natural": None, "essential": True, "mixed": "x0"}
 FIELD = ["sin(3*y + z)", "cos(2*x - z) + x*y", "exp(x*y) + z"]

@@ -8,7 +8,7 @@ import pytest
 
 import schemes
 from dec.cli import main
-from schemes.problem_file import read_problem
+from schemes.commands.problem_file import read_problem
 
 EXAMPLE = Path(__file__).parents[2] / "docs/examples/coil.toml"
 AMPERE_TURNS = 100

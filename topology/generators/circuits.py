@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dec import Chain, CochainComplex, DataError, SimplicialComplex, Subcomplex
-from dec.arrays import Array, Sparse, frozen
+from dec.arrays.tables import Array, Sparse, frozen
 from topology.generators.weights import whole
 
 _MOST_REPEATS = 10**6

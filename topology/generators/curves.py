@@ -7,8 +7,8 @@ import numpy as np
 
 from dec import Chain, Cochain, CochainComplex
 from dec.algebra.chains import stack
-from dec.arrays import Array
-from topology.covers import MODULUS, Cover, thinning
+from dec.arrays.tables import Array
+from topology.cycles.covers import MODULUS, Cover, thinning
 from topology.generators.circuits import circuits
 from topology.generators.weights import size, smallest
 from topology.spaces import homology

@@ -6,7 +6,6 @@ from scipy import sparse
 
 from dec import Chain, DataError, Mesh
 from dec.algebra.chains import stack
-from dec.mesh.defects import require_manifold
 from topology.generators.hypersurfaces import Hypersurfaces, oriented_sides
 from topology.spaces import homology
 
@@ -24,7 +23,7 @@ def cuts(mesh: Mesh) -> list[Chain]:
         )
     if not mesh.dim:
         return []
-    require_manifold(mesh)
+    mesh.require_manifold()
     K, n, pair = mesh.complex, mesh.dim, mesh.pair(True)
     inner = pair.kept(n - 1)
     # The cap product with the mesh turns a cocycle into its Poincaré dual: each cell gives the

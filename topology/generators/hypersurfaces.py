@@ -13,7 +13,7 @@ from scipy import sparse
 from dec import Chain, CochainComplex, Mesh, MeshError
 from dec.algebra.integers import largest
 from dec.algebra.pairs import Pair
-from dec.arrays import Array, Sparse, mask_of
+from dec.arrays.tables import Array, Sparse, mask_of
 from topology.generators.circuits import ends_of
 from topology.generators.weights import size, smallest
 

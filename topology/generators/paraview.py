@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dec import Chain, Mesh
-from dec.arrays import Array
+from dec.arrays.tables import Array
 
 _CELL_TYPES = ("vertex", "line", "triangle")
 
@@ -22,7 +22,7 @@ def write_generators(
     import meshio
 
     K = mesh.complex
-    k = mesh.dim - 1 if mesh.is_flat and mesh.dim > 1 else mesh.dim
+    k = mesh.dim - 1 if mesh.is_full_dimensional and mesh.dim > 1 else mesh.dim
     outline = K.simplices(k)[mesh.boundary_facets if k < mesh.dim else slice(None)]
     groups = {f"H{k}": chains for k, chains in cycles.items()} | {"cut": cuts}
     blocks = {"outline": (outline, np.full(len(outline), -1), np.zeros(len(outline)))}

@@ -6,7 +6,7 @@ import numpy as np
 
 from dec import Chain
 from dec.algebra.integers import largest
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from topology.generators.weights import size, smallest
 
 _CELLS = 2000  # a program that is this small takes a fraction of a second

@@ -11,13 +11,13 @@ from dec.algebra.integers import largest
 from dec.algebra.pairs import Pair
 from dec.errors import unknown
 from dec.mesh.mesh import Facets
-from topology.classes import as_cycle
 from topology.generators.circuits import ends_of
 from topology.generators.curves import Curves
 from topology.generators.hypersurfaces import Hypersurfaces, oriented_sides
 from topology.generators.programs import by_linear_programs
 from topology.generators.weights import whole
-from topology.inclusions import Space
+from topology.groups.classes import as_cycle
+from topology.groups.inclusions import Space
 from topology.spaces import homology, relative_pair
 
 _MOST_BITS = 512  # sizes are floats

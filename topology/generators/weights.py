@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from dec import Chain, DataError
-from dec.arrays import Array
-from topology.classes import exact, is_real
+from dec.arrays.tables import Array
+from topology.groups.classes import exact, is_real
 
 
 def size(chain: Chain, weights: Array) -> float:

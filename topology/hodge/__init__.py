@@ -2,9 +2,9 @@
 
 from topology.hodge import by_projection as _registers_a_method  # noqa: F401
 from topology.hodge.decomposition import Decomposition, DecompositionMethod, hodge_decomposition
-from topology.hodge.five_parts import FiveParts, hodge_morrey_friedrichs
 from topology.hodge.harmonic import harmonic_forms
 from topology.hodge.laplacian import Eigenpairs, eigenpairs, solve_laplacian
+from topology.hodge.morrey_friedrichs import FiveParts, hodge_morrey_friedrichs
 
 __all__ = [
     "Decomposition",

@@ -1,31 +1,30 @@
 """The decomposition `projection`: each part from one semidefinite system."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec import Cochain, CochainComplex, DataError, Form, plugins, shares
-from dec.arrays import Array, Sparse, as_real
-from dec.forms.fields import FieldLike
-from dec.graphs import components
+from dec import Cochain, CochainComplex, DataError, Form, plugins
+from dec.arrays.graphs import components
+from dec.arrays.tables import Array, Sparse, as_real
+from dec.forms.fields.coefficients import FieldLike
+from dec.parallel import matrices
+from dec.solvers.options import Settings, SolverOptions
+from dec.systems.auxiliary_spaces import is_graph
+from dec.systems.projection import Projection
 from topology.hodge.decomposition import Decomposition
-from topology.hodge.projection import Projection, Settings
 from topology.hodge.splitting import length, splitting
-from topology.hodge.systems import is_graph
 
 
 @plugins.register("decomposition", "projection")
 def by_projection(
     u: Form | Cochain,
     weight: Any,
-    *,
-    solver: str = "auto",
-    tolerance: float | None = None,
-    max_steps: int = 1000,
+    **options: Unpack[SolverOptions],
 ) -> Decomposition[Any]:
     """Project on two of the three subspaces, and take what is left for the third."""
-    settings = Settings(solver, tolerance, max_steps)
+    settings = Settings.of(options)
     return (
         _of_form(u, weight, settings) if isinstance(u, Form) else _of_cochain(u, weight, settings)
     )
@@ -79,7 +78,7 @@ def _in_range(A: Sparse, values: Array, w: Array, settings: Settings) -> tuple[A
     """The A x nearest to the values in the norm Σ w v², and some such x."""
     if not A.nnz:
         return np.zeros(len(values)), np.zeros(A.shape[1])
-    project = Projection(CochainComplex([A]), 1, shares.diagonal(w, A), settings)
+    project = Projection(CochainComplex([A]), 1, matrices.diagonal(w, A), settings)
     rest, x = project.solve(values, None, float(np.sqrt(w @ values**2)))
     return values - rest, -x
 

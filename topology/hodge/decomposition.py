@@ -1,8 +1,9 @@
 """Hodge decompositions, and the door to the `decomposition` plugins."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Generic, Protocol, TypeVar
 
 from dec import Cochain, DataError, Form, plugins
@@ -33,6 +34,10 @@ class Decomposition(Generic[Part]):
     def copotential(self) -> Part:
         """The form or cochain of least norm whose δ is weight·coexact."""
         return self.find_copotential()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        finders: Any = partial(copy.copy, self.potential), partial(copy.copy, self.copotential)
+        return Decomposition, (self.exact, self.coexact, self.harmonic, *finders)
 
     def __repr__(self) -> str:
         return f"Decomposition(exact, coexact, harmonic, of degree {self.exact.degree})"

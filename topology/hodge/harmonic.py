@@ -1,10 +1,12 @@
 """Harmonic forms."""
 
+from typing import Unpack
+
 import numpy as np
 
 from dec import DataError, DeRham, Form
-from dec.forms.fields import FieldLike
-from topology.hodge.projection import Settings
+from dec.forms.fields.coefficients import FieldLike
+from dec.solvers.options import Settings, SolverOptions
 from topology.hodge.splitting import splitting
 
 
@@ -13,10 +15,7 @@ def harmonic_forms(
     k: int,
     weight: FieldLike = None,
     orthonormal: bool = False,
-    *,
-    solver: str = "auto",
-    tolerance: float | None = None,
-    max_steps: int = 1000,
+    **options: Unpack[SolverOptions],
 ) -> list[Form]:
     """A basis of the k-forms h with dh = 0 and δ(weight h) = 0.
 
@@ -29,7 +28,7 @@ def harmonic_forms(
         raise DataError(
             f"harmonic forms need a DeRham space, not {type(V).__name__}. Try dec.DeRham(mesh)."
         )
-    split = splitting(V, V.basis(k).k, weight, Settings(solver, tolerance, max_steps))
+    split = splitting(V, V.basis(k).k, weight, Settings.of(options))
     H = split.harmonics
     combinations = np.eye(H.shape[0])
     if orthonormal and H.shape[0]:

@@ -5,17 +5,18 @@ and d carries that problem to the exact (k+1)-forms. So no mixed system is neede
 """
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple, TypeAlias
+from dataclasses import replace
+from typing import Literal, NamedTuple, TypeAlias, Unpack
 
 import numpy as np
 
 from dec import DataError, DeRham, Form
-from dec.arrays import Array, frozen
+from dec.arrays.tables import Array, frozen
 from dec.errors import counted, unknown
-from dec.forms.fields import FieldLike
+from dec.forms.fields.coefficients import FieldLike
+from dec.solvers.options import Settings, SolverOptions
 from topology.hodge.harmonic import harmonic_forms
 from topology.hodge.modes import coexact_modes, ranks
-from topology.hodge.projection import Settings
 from topology.hodge.splitting import Splitting, length, load_of, splitting
 
 Weights: TypeAlias = Mapping[int, FieldLike] | None
@@ -37,17 +38,14 @@ def solve_laplacian(
     k: int,
     f: FieldLike,
     weights: Weights = None,
-    *,
-    solver: str = "auto",
-    tolerance: float | None = None,
-    max_steps: int = 1000,
+    **options: Unpack[SolverOptions],
 ) -> tuple[Form, Form]:
     """The k-forms u and p with Δu + p = f, where p is harmonic and u is orthogonal to those.
 
     `f` is a form or a field. `weights` maps degrees to materials w. Then δ is the adjoint of d in
     the weighted products, and the equation is w_k (Δu + p) = f.
     """
-    w, settings = _checked(V, k, weights), Settings(solver, tolerance, max_steps)
+    w, settings = _checked(V, k, weights), Settings.of(options)
     split = {j: splitting(V, j, w.get(j), settings) for j in range(V.dim + 1) if abs(j - k) < 2}
     _require_positive(split.values() if k else ())
     here, F = split[k], _load(V, k, f)
@@ -67,13 +65,11 @@ def eigenpairs(
     V: DeRham,
     k: int,
     count: int = 6,
-    modes: str = "all",
+    modes: Literal["all", "exact", "coexact"] = "all",
     weights: Weights = None,
     *,
     harmonic: bool = False,
-    solver: str = "auto",
-    tolerance: float | None = None,
-    max_steps: int = 1000,
+    **options: Unpack[SolverOptions],
 ) -> Eigenpairs:
     """The `count` lowest positive eigenvalues of Δ on k-forms, with their forms.
 
@@ -84,7 +80,7 @@ def eigenpairs(
     `tolerance` bounds the relative residual of each pair, by default to 1e-8. The error of a value
     goes with its square.
     """
-    w, settings = _checked(V, k, weights), Settings(solver, tolerance, max_steps)
+    w, settings = _checked(V, k, weights), Settings.of(options)
     degrees = {"all": (k - 1, k), "exact": (k - 1,), "coexact": (k,)}
     if not isinstance(modes, str) or modes not in degrees:
         raise DataError(unknown("choice of modes", modes, degrees))
@@ -93,10 +89,10 @@ def eigenpairs(
     _require_count(count, zeros + sum(rank[j] for j in degrees[modes]), k, modes)
 
     pairs: list[tuple[float, Form]] = []
+    exactly = replace(settings, tolerance=None)
     if zeros:
-        forms = harmonic_forms(V, k, w.get(k), True, solver=solver, max_steps=max_steps)
+        forms = harmonic_forms(V, k, w.get(k), True, solver=exactly)
         pairs += [(0.0, form) for form in forms]
-    exactly = Settings(solver, None, max_steps)
     for j in (j for j in degrees[modes] if rank[j] and count > zeros):
         here, above = (splitting(V, i, w.get(i), exactly) for i in (j, j + 1))
         _require_positive([here, above] if k else [here])
@@ -153,5 +149,5 @@ def _load(V: DeRham, k: int, f: FieldLike) -> Array:
 
 
 def _mean_weight(split: Splitting) -> float:
-    plain = split.space.unconstrained._mass(split.k)
+    plain = split.space.unconstrained.distributed_mass(split.k)
     return float(abs(split.project.mass.diagonal()).sum() / abs(plain.diagonal()).sum())

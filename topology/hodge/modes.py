@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from dec import DataError, DeRham, SolverError
-from dec.arrays import Array
+from dec.arrays.memory import require_memory
+from dec.arrays.tables import Array
 from dec.errors import counted
-from dec.forms.fields import FieldLike
-from dec.memory import require_memory
-from dec.shares import Matrix, gram, share_of, summed
-from topology.hodge.projection import Settings
+from dec.forms.fields.coefficients import FieldLike
+from dec.parallel.matrices import Matrix, gram, share_of, summed
+from dec.solvers.options import Settings
 from topology.hodge.splitting import Splitting, splitting
 from topology.spaces import homology
 

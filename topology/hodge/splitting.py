@@ -7,10 +7,11 @@ from scipy import sparse
 
 from dec import DeRham, Form
 from dec.algebra.chains import stack
-from dec.arrays import Array, Sparse, ratio
-from dec.forms.fields import FieldLike
-from dec.shares import gram
-from topology.hodge.projection import Projection, Settings, projection
+from dec.arrays.tables import Array, Sparse, ratio
+from dec.forms.fields.coefficients import FieldLike
+from dec.parallel.matrices import gram
+from dec.solvers.options import Settings
+from dec.systems.projection import Projection, projection
 from topology.spaces import homology
 
 
@@ -88,8 +89,8 @@ def splitting(V: DeRham, k: int, weight: FieldLike, settings: Settings) -> Split
 
 def load_of(V: DeRham, k: int, f: FieldLike) -> Array:
     """The load of a field or a k-form. One of the space needs no orientation, as a field would."""
-    if isinstance(f, Form) and V._same_as(f.space):
-        return np.asarray(V._mass(k) @ f.values)
+    if isinstance(f, Form) and V.is_same(f.space):
+        return np.asarray(V.distributed_mass(k) @ f.values)
     return V.load(k, f)
 
 

@@ -9,11 +9,11 @@ from scipy import sparse
 
 from dec import Mesh
 from dec.algebra.chains import stack
-from dec.arrays import Array, Sparse, table_matrix
+from dec.arrays.tables import Array, Sparse, table_matrix
 from topology.linking.boundary import boundary_loops, require_domain
-from topology.linking.forest import Forest
 from topology.linking.pushing import linking_matrix, spoke_linking
 from topology.linking.webb_forghani import WebbForghani
+from topology.trees.forest import Forest
 
 _OUTWARD = np.array([-1, 1, -1, 1])
 """The sign of each face, in lexicographic order, in the boundary of a cell."""
@@ -27,10 +27,12 @@ def source_field(mesh: Mesh, J: Array) -> Array:
     return order.sweep(J, *np.split(circulations(mesh, J, cycles), [loops.shape[0]]))
 
 
-def vector_potential(mesh: Mesh, J: Array, loops: Sparse, periods: Array) -> Array:
+def vector_potential(
+    mesh: Mesh, J: Array, loops: Sparse, periods: Array, tree: Array | None = None
+) -> Array:
     """The Z of (9), by Algorithm 2 with restarts from (11). The rows of `loops` span H_1."""
     require_domain(mesh)
-    order = WebbForghani(mesh.complex, loops)
+    order = WebbForghani(mesh.complex, loops, tree)
     if not len(order.stalls):
         return order.sweep(J, periods, ())
     cycles = sparse.vstack([loops, order.tree.circuits(order.stalls)], format="csr")

@@ -13,10 +13,9 @@ from scipy import sparse
 from dec import Chain, DataError, Mesh, MeshError
 from dec.algebra import smith
 from dec.algebra.chains import combinations, stack
-from dec.arrays import Array, Sparse, frozen
-from dec.mesh.defects import defects
+from dec.arrays.tables import Array, Sparse, frozen
 from dec.mesh.orientation import leading_signs
-from topology.descriptions import centre, enclosed
+from topology.cycles.descriptions import centre, enclosed
 from topology.linking.curves import require_space
 from topology.linking.pushing import linking_matrix, overlap
 from topology.linking.surface import surface_generators
@@ -86,14 +85,14 @@ def require_domain(mesh: Mesh) -> None:
             f"linking numbers need the coordinates of a mesh, not {type(mesh).__name__}. Make one "
             "with dec.Mesh(points, cells) or dec.read(path)."
         )
-    if mesh.dim != 3 or not mesh.is_flat:
+    if mesh.dim != 3 or not mesh.is_full_dimensional:
         raise MeshError(
             f"loops link only round tetrahedra in three dimensions, and this mesh has cells of "
             f"dimension {mesh.dim} in a space of dimension {mesh.points.shape[1]}. Use "
             'topology.homology(mesh).cycles(1), or loop_fields(mesh, method="reduction").'
         )
     require_space(mesh)
-    for defect in defects(mesh, ("branch", "fold")):
+    for defect in mesh.defects(("branch", "fold")):
         raise MeshError(f"the mesh is not a manifold, and has no boundary loops: {defect.message}")
 
 

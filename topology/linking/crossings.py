@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from dec import DataError
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.errors import place
 from topology.linking.predicates import ORIGIN, handedness
 from topology.linking.shadows import candidates, clearest_view

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from dec import Chain, DataError, Mesh, MeshError
 from dec.algebra.integers import is_integral
-from dec.arrays import Array, blocks
+from dec.arrays.tables import Array, blocks
+from dec.mesh.checks.validation import query_points
 from dec.mesh.geometry import norms
-from dec.mesh.validation import query_points
 from topology.linking.crossings import crossings
 
 Curve: TypeAlias = ArrayLike | Chain

@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dec.arrays import Array
+from dec.arrays.tables import Array
 
 Arrow: TypeAlias = tuple[Array, Array]
 """The exact vectors from some points to others. Each is an array (N, 3), or one point for all."""

@@ -8,13 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from dec import DataError, Mesh, MeshError
-from dec.arrays import Array, Sparse, blocks, mask_of, subsets, table_matrix
+from dec.arrays.tables import Array, Sparse, blocks, mask_of, subsets, table_matrix
 from dec.errors import counted
-from dec.mesh.defects import defects
 from topology.linking.crossings import crossings
-from topology.linking.forest import Forest
 from topology.linking.predicates import handedness
 from topology.linking.shadows import clearest_view
+from topology.trees.forest import Forest
 
 _FACES = subsets(4, 3)
 
@@ -54,7 +53,7 @@ def spoke_linking(mesh: Mesh, wires: Sparse, loops: Sparse) -> Sparse:
 
 def overlap(mesh: Mesh) -> MeshError:
     """The error for a mesh whose loops do not link as those of a domain do."""
-    where = "".join(f" Look {seam.message}" for seam in defects(mesh, ["seam"]))
+    where = "".join(f" Look {seam.message}" for seam in mesh.defects(["seam"]))
     return MeshError(
         "the mesh passes through itself, so its loops do not link as those of a domain do."
         + (where or " Move the parts that overlap apart.")
@@ -96,7 +95,7 @@ def _pushed_in(mesh: Mesh, cycles: Sparse) -> Sparse:
     K, edges = mesh.complex, np.unique(cycles.indices)
     ends = K.d(0)[edges]
     nodes, spokes, stars = _stars(mesh, mask_of(ends.indices, K.size(0)))
-    holders = np.repeat(mesh.holders(1, edges)[0], 2)
+    holders = np.repeat(mesh.incident_cells(1, edges)[0], 2)
     paths = stars.paths(np.searchsorted(nodes, holders * K.size(0) + ends.indices))
     # An edge leads from the root of one star to its cell, and on to the root of the other.
     out_and_back = sparse.csr_array((-ends.data, np.arange(ends.nnz), ends.indptr))

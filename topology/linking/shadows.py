@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dec.arrays import Array, blocks
+from dec.arrays.tables import Array, blocks
 
 # The slanting view comes first, for it suits meshes whose edges follow the axes.
 _DIRECTIONS = np.array([[0.3713, 0.5821, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1]])

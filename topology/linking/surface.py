@@ -4,12 +4,12 @@ import numpy as np
 from scipy import sparse
 
 from dec import Chain, Cochain, Mesh
-from dec.arrays import Array, mask_of, table_matrix
-from dec.graphs import joined
+from dec.arrays.graphs import joined
+from dec.arrays.tables import Array, mask_of, table_matrix
 from dec.mesh.geometry import norms
-from topology.linking.forest import Forest
+from topology.cycles.short_loops import short_boundary_loops
 from topology.linking.pushing import overlap, require_whole_stars
-from topology.loops import short_boundary_loops
+from topology.trees.forest import Forest
 
 _TAIL_HEAD = np.array([-1, 1])
 
@@ -59,7 +59,7 @@ def _glued(mesh: Mesh) -> tuple[Array, Array]:
     signs = sides.data * mesh.outward[facets[triangles]]
 
     # A facet's cell stands for it, for two facets may coincide along a crack, and two cells cannot.
-    centres = mesh.corners(3, mesh.holders(2, facets)[0]).mean(axis=1)
+    centres = mesh.corners(3, mesh.incident_cells(2, facets)[0]).mean(axis=1)
     order = np.lexsort((signs, _angles(mesh.corners(1, edges), centres[triangles]), edges))
     triangles, edges, signs = triangles[order], edges[order], signs[order]
 

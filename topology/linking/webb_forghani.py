@@ -9,10 +9,10 @@ from scipy import sparse
 
 from dec import Chain, Cochain, CochainComplex, Mesh
 from dec.algebra.chains import stack
-from dec.arrays import Array, Sparse, frozen, mask_of
-from dec.compiled import compiled
-from topology.linking.forest import Forest
+from dec.arrays.jit import compiled
+from dec.arrays.tables import Array, Sparse, frozen, mask_of
 from topology.linking.pushing import linking_matrix, overlap
+from topology.trees.forest import Forest
 
 
 def fields_round(
@@ -44,10 +44,11 @@ class WebbForghani:
     `loops` has a row for each σ_n. A face (12) or a loop (13) with one unknown edge determines that
     edge. Where none is left the algorithm stalls, and takes the value on one edge from elsewhere.
     Those edges are `stalls`. The order depends on no data, and so serves any number of sweeps.
+    The tree is breadth-first, unless its edges are given.
     """
 
-    def __init__(self, K: CochainComplex, loops: Sparse) -> None:
-        self.tree = Forest(K.d(0))
+    def __init__(self, K: CochainComplex, loops: Sparse, tree: Array | None = None) -> None:
+        self.tree = Forest(K.d(0), tree)
         A = sparse.csr_array(sparse.vstack([K.d(1), loops]))
         by_edge = A.tocsc()
         edges, equations = _schedule(

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse.linalg import spsolve
 
 from dec import Mesh
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.testing import Case, domains, law, meshes
 from dec.testing.demands import require
 from topology.linking import CohomologyBasis

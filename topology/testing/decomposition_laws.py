@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 from dec import DeRham, Form
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.testing import Case, cochains, complexes, forms, law, materials, meshes, spaces
 from dec.testing.demands import require_close
 from dec.testing.strategies.algebra import vectors

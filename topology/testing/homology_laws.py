@@ -7,10 +7,10 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from dec import Chain, Cochain, CochainComplex
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.testing import Case, KnownComplex, chains, known_complexes, law
 from dec.testing.demands import require
-from topology.groups import Bases, HomologyMethod
+from topology.groups.homology import Bases, HomologyMethod
 
 
 def _d(K: CochainComplex, k: int) -> Array:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from dec.algebra import Chain, Cochain, CochainComplex, SimplicialComplex
 from dec.algebra.chains import Term
-from dec.arrays import Array
+from dec.arrays.tables import Array
 from dec.errors import DataError, require_choice
 from dec.testing import shapes
 from dec.testing.shapes import FacetList

@@ -8,8 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from dec.errors import DataError
-from dec.forms.derham import DeRham
-from dec.forms.form import Form
+from dec.forms.derham import DeRham, Form
 from dec.mesh.mesh import Facets, Mesh
 from dec.testing.strategies.algebra import choices, drawn, vectors, whole_numbers
 from dec.testing.strategies.geometry import boxes
@@ -21,7 +20,7 @@ _HIGHEST_ORDER = {1: 6, 2: 5, 3: 4, 4: 2}
 """Up to these orders, the elements of each dimension are quick to build."""
 
 
-def sequences(n: int, max_order: int | None = None) -> list[tuple[int, list[str]]]:
+def sequences(n: int, max_order: int | None = None) -> list[tuple[int, list[Any]]]:
     """Every valid pair of an order and a family in a dimension."""
     families = [[*words, "trimmed"] for words in product(("trimmed", "full"), repeat=n - 1)]
     orders = range(1, (max_order or _HIGHEST_ORDER.get(n, 1)) + 1)
@@ -42,7 +41,7 @@ def spaces(
     """
     on = drawn(draw, boxes() if mesh is None else mesh)
     order, family = draw(st.sampled_from(sequences(on.dim, max_order)))
-    conforming = draw(st.sampled_from(("curl", "div")))
+    conforming: Any = draw(st.sampled_from(("curl", "div")))
     return DeRham(on, order, family, draw(st.sampled_from(essential)), conforming=conforming)
 
 

@@ -5,15 +5,16 @@ import time
 from contextlib import contextmanager
 
 STAGES = {
-    "mesh and checks": ["dec.mesh.mesh.Mesh.__init__", "schemes.problem.CurlDiv"],
+    "mesh and checks": ["dec.mesh.mesh.Mesh.__init__", "schemes.curl_div.problem.CurlDiv.__init__"],
     "topology": ["dec.algebra.reduction", "topology.spaces", "topology.groups", "topology.trees"],
-    "data": ["schemes.compatibility", "schemes.loads", "topology.hodge.splitting.load_of"],
-    "assembly": ["dec.forms.assembly"],
-    "solver's set-up": [
-        "topology.hodge.projection.Projection.__init__",
-        "topology.hodge.projection.Projection._solve",
+    "data": [
+        "schemes.curl_div.compatibility",
+        "schemes.curl_div.loads",
+        "topology.hodge.splitting.load_of",
     ],
-    "solves": ["topology.hodge.projection.Projection.solve"],
+    "assembly": ["dec.forms.assembly.gram"],
+    "solver's set-up": [f"dec.systems.projection.Projection.{f}" for f in ("__init__", "prepared")],
+    "solves": ["dec.systems.projection.Projection.solve"],
 }
 """The beginnings of the names of functions. The first stage that is on the stack counts."""
 

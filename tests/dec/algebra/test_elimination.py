@@ -70,8 +70,8 @@ def test_batches_keep_the_order_of_single_steps(batch, rng):
     A = rng.choice([0, 1, -1, 2], (40, 25), p=[0.88, 0.05, 0.05, 0.02])
     known = np.flatnonzero(rng.random(25) < 0.1)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("dec.algebra.steps._BATCH", batch)
-        patch.setattr("dec.arrays.BLOCK", 4)
+        patch.setattr("dec.algebra.pivoting._BATCH", batch)
+        patch.setattr("dec.arrays.tables.BLOCK", 4)
         order = Elimination(sparse.csr_array(A), known)
     steps = one_step_at_a_time(A, known)
     assert list(zip(order.rows, order.columns, strict=True)) == [s for s in steps if s[0] >= 0]

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import dec
-from dec.forms.quadrature import Samples, rule
-from dec.forms.wedges import wedge_load, wedge_products
+from dec.elements.quadrature import rule
+from dec.forms.assembly.wedges import wedge_load, wedge_products
+from dec.forms.fields.samples import QuadraturePoints
 from dec.testing import boxes, polynomial_forms
 from tests import shapes
 from tests.strategies import X, generators, seeds
@@ -81,7 +82,7 @@ def test_a_form_is_its_own_interpolant_and_projection(mesh, rng):
         assert np.allclose(V.interpolate(k, u).values, u.values)
         assert np.allclose(V.project(k, u).values, u.values)
         λ = rng.dirichlet(np.ones(mesh.dim + 1), 5)
-        inside = u.sample(Samples(mesh, np.arange(len(mesh.cells)), λ))
+        inside = u.sample(QuadraturePoints(mesh, np.arange(len(mesh.cells)), λ))
         assert np.allclose(u(np.concatenate(λ @ mesh.corners())), np.concatenate(inside))
 
 

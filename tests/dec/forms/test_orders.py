@@ -12,7 +12,8 @@ from scipy.stats import special_ortho_group
 
 import dec
 import topology
-from dec.forms.quadrature import Samples
+from dec.algebra.exterior import minors
+from dec.forms.fields.samples import QuadraturePoints
 from dec.mesh import geometry
 from dec.testing import boxes, domains, forms, polynomial_forms, spaces
 from dec.testing.strategies.calculus import sequences
@@ -55,10 +56,10 @@ def test_traces_agree_across_facets(V, rng, data):
     for k in range(n):
         u, traces = data.draw(forms(V, k)), []
         for cells in sides[inner].indices.reshape(-1, 2).T:
-            at = Samples(mesh, cells, geometry.barycentric(mesh.corners(n, cells), points)[:, None])
-            traces.append(
-                u.components(at) @ geometry.minors(at.gradients @ geometry.jacobians(corners), k)
+            at = QuadraturePoints(
+                mesh, cells, geometry.barycentric(mesh.corners(n, cells), points)[:, None]
             )
+            traces.append(u.components(at) @ minors(at.gradients @ geometry.jacobians(corners), k))
         assert traces[0] == pytest.approx(traces[1], abs=1e-9)
 
 

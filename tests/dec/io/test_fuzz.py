@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dec
-from dec.forms.formulas import parse
-from schemes.problem_file import read_problem
+from dec.forms.fields.formulas import parse
+from schemes.commands.problem_file import read_problem
 from tests.dec.io.samples import TEXTS, saved
 from tests.dec.io.test_gmsh import FILES
 

@@ -10,9 +10,9 @@ import h5py
 import meshio
 
 import dec
+from tests.dec.cli.test_cli import python
 from tests.dec.io.samples import CELLS, POINTS, TEXTS, old_text, saved
 from tests.dec.io.test_gmsh import FILES
-from tests.dec.test_cli import python
 
 CAPPED = """
 import os, resource, sys
@@ -21,7 +21,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 import dec
-from schemes.problem_file import read_problem
+from schemes.commands.problem_file import read_problem
 
 for path in map(Path, sys.argv[1:]):
     try:

@@ -7,7 +7,6 @@ from scipy.spatial import ConvexHull
 
 import dec
 import topology
-from dec.mesh.defects import defects
 from tests import shapes
 from tests.dec.mesh.geometries import line_spectrum, moebius, spectrum
 from tests.strategies import seeds
@@ -71,7 +70,7 @@ def test_a_moebius_strip_has_one_rim_and_no_harmonic_area_form():
     assert topology.homology(mesh, relative=True).torsion[1] == (2,)
     assert (spectrum(mesh, 1) < 1e-9).sum() == len(mesh.points)  # gradients, and one loop field
     assert mesh.dual().volumes(0).sum() == pytest.approx(moebius().volumes().sum())
-    assert defects(mesh) == []
+    assert mesh.defects() == []
 
 
 @pytest.mark.filterwarnings("ignore::dec.MeshWarning")

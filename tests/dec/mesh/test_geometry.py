@@ -4,6 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dec.algebra.exterior import minors
 from dec.mesh import geometry
 from tests.strategies import generators
 
@@ -14,7 +15,7 @@ sides = st.integers(1, 5)
 def test_minors_are_determinants(height, width, k, rng):
     A = rng.normal(size=(3, height, width))
     rows, columns = (list(combinations(range(size), k)) for size in (height, width))
-    found = geometry.minors(A, k)
+    found = minors(A, k)
     assert found.shape == (3, len(rows), len(columns))
     for a, b in np.ndindex(found.shape[1:]):
         assert np.allclose(found[:, a, b], np.linalg.det(A[:, rows[a]][:, :, columns[b]]))

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 
 import dec
-from dec.mesh.defects import defects
 from dec.testing import boxes, domains
 from tests import shapes
 from tests.strategies import generators, seeds
@@ -156,7 +155,7 @@ def test_a_moebius_strip_has_mass_matrices_but_no_orientation():
 
 @given(domains())
 def test_sound_meshes_have_no_defects(domain):
-    assert defects(domain[0]) == []
+    assert domain[0].defects() == []
 
 
 def cubes(*removed, shape):
@@ -171,7 +170,7 @@ def test_a_body_that_floats_deep_inside_another_is_a_seam(dim):
     points = np.vstack([air.points, 0.45 + 0.1 * body.points])
     with pytest.warns(dec.MeshWarning, match="touch or overlap"):
         mesh = dec.Mesh(points, np.vstack([air.cells, body.cells + len(air.points)]))
-    assert [defect[:2] for defect in defects(mesh)] == [("seam", len(body.boundary_facets))]
+    assert [defect[:2] for defect in mesh.defects()] == [("seam", len(body.boundary_facets))]
 
 
 @given(generators)
@@ -188,7 +187,7 @@ def test_bodies_that_touch_or_cross_are_a_seam_however_they_are_meshed_and_turne
 def test_a_hanging_node_is_found_anywhere_in_a_stretched_mesh(rng):
     box = dec.meshes.box((4, 4, 4))
     facet = rng.choice(np.setdiff1d(np.arange(box.complex.size(2)), box.boundary_facets))
-    corners, cell = box.complex.simplices(2)[facet], box.holders(2, np.array([facet]))[0][0]
+    corners, cell = box.complex.simplices(2)[facet], box.incident_cells(2, np.array([facet]))[0][0]
     parts = [np.where(box.cells[cell] == c, len(box.points), box.cells[cell]) for c in corners]
     points = np.vstack([box.points, rng.dirichlet([3, 3, 3]) @ box.points[corners]])
     with pytest.warns(dec.MeshWarning, match=f"point {len(box.points)} hangs"):
@@ -219,7 +218,7 @@ TENT = [[0, 0, 0], [1, 0, 0], [0, 1, 1], [0, -1, 1]]
 def test_every_new_mesh_warns_of_its_defects(points, cells, kind, message, scale, shift):
     with pytest.warns(dec.MeshWarning, match=message):
         mesh = dec.Mesh(scale * np.array(points) + shift, cells)
-    assert (defects(mesh)[0].kind, defects(mesh)[0].cells.tolist()) == (
+    assert (mesh.defects()[0].kind, mesh.defects()[0].cells.tolist()) == (
         kind,
         list(range(len(cells))),
     )
@@ -240,7 +239,7 @@ def test_a_cell_is_flat_when_the_rounding_of_its_coordinates_is_all_its_volume()
     ],
 )
 def test_pinches_are_found(mesh):
-    assert [defect.kind for defect in defects(mesh)] == ["pinch"]
+    assert [defect.kind for defect in mesh.defects()] == ["pinch"]
 
 
 @pytest.mark.parametrize("dim", [2, 3])

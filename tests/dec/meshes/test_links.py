@@ -11,7 +11,6 @@ from scipy.spatial.transform import Rotation
 import dec
 import topology
 from dec import meshes
-from dec.mesh.defects import defects
 from dec.meshes.links import _without_pinches
 from tests import shapes
 from tests.strategies import generators
@@ -54,7 +53,7 @@ def determinant(mesh, curves):
 
 def check(curves, expected, cuts=1):
     mesh, n = meshes.link_complement(curves, cuts), len(curves)
-    assert not defects(mesh, ["pinch"])
+    assert not mesh.defects(["pinch"])
     assert topology.homology(mesh).betti == (1, n, n, 0)
     assert determinant(mesh, curves) == expected
     assert list(mesh.patches) == ["outer", *(f"tunnel{i}" for i in range(n))]
@@ -104,7 +103,7 @@ def test_growing_a_tunnel_cures_every_pinch(rng):
     tunnel = np.pad(rng.random((3, 3, 3)) < 0.4, 1)
     grown = _without_pinches(tunnel, rng.random(tunnel.shape))
     assert (grown >= tunnel).all()
-    assert not defects(shapes.voxels(np.pad(~grown, 1, constant_values=False)), ["pinch"])
+    assert not shapes.voxels(np.pad(~grown, 1, constant_values=False)).defects(["pinch"])
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 import dec
 import topology
-from dec.mesh.defects import defects
 
 
 @given(st.lists(st.booleans(), min_size=1, max_size=3), st.integers(3, 4))
@@ -17,7 +16,7 @@ def test_a_periodic_box_has_the_homology_of_a_torus(periodic, cuts):
     mesh = dec.meshes.box([cuts if glued else 2 for glued in periodic], periodic)
     assert topology.homology(mesh).betti == tuple(comb(p, k) for k in range(n + 1))
     assert mesh.volumes().sum() == pytest.approx(1)
-    assert not defects(mesh)
+    assert not mesh.defects()
     assert list(mesh.patches) == [
         f"{'xyz'[i]}{e}" for i in range(n) if not periodic[i] for e in "01"
     ]

@@ -10,7 +10,6 @@ import dec
 import topology
 from dec import meshes
 from dec.mesh import geometry
-from dec.mesh.defects import defects
 
 # For each shape: its Betti numbers, its measure, and the measures of its patches.
 SHAPES = {
@@ -70,7 +69,7 @@ def test_shapes_are_sound_and_have_their_homology(name):
     make, betti, _, patches = SHAPES[name]
     mesh = make(1)
     assert topology.homology(mesh).betti == betti
-    assert not defects(mesh)
+    assert not mesh.defects()
     assert set(mesh.patches) == set(patches)
     assert np.isin(mesh.boundary_facets, mesh.facets(list(patches))).all()
     assert geometry.quality(mesh.corners()).min() > 0.2
@@ -111,7 +110,7 @@ def test_a_plate_has_as_many_handles_as_holes(holes):
 @pytest.mark.parametrize("cuts", [1, 2, 3])
 def test_the_mobius_strip_is_one_sided_with_one_rim(cuts):
     strip = meshes.mobius_strip(cuts)
-    assert not defects(strip)
+    assert not strip.defects()
     assert topology.homology(strip.boundary()).betti == (1, 1)
     assert topology.homology(strip, "rim").torsion == ((), (2,), ())
     with pytest.raises(dec.MeshError, match="one-sided"):

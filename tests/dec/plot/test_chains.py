@@ -102,7 +102,7 @@ def test_an_edge_on_a_seam_is_drawn_on_both_sides():
 )
 def test_a_surface_is_cut_open_to_a_polygon_that_its_triangles_tile(K):
     layout = plot.Layout(K)
-    numbers, corners = layout._copies(2, np.arange(K.size(2)))
+    numbers, corners = layout.copies(2, np.arange(K.size(2)))
     areas = abs(drawn.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
     n = np.isclose(np.hypot(*layout.points.T), 1).sum()
     assert sorted(numbers) == list(range(K.size(2)))

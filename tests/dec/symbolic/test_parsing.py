@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 import dec
-from dec.forms import formulas
+from dec.forms.fields import formulas
 from dec.symbolic import d
 from dec.symbolic.parsing import to_sympy
 

@@ -42,7 +42,7 @@ def with_interpolation(change):
 
 
 class LumpedAdjoint(dec.DeRham):
-    def _mass(self, k):
+    def distributed_mass(self, k):
         return self.star(k, "barycentric")
 
 
@@ -133,8 +133,8 @@ def test_a_planted_fault_is_caught(law):
 
 
 def test_no_kind_of_law_lacks_its_faults():
-    from tests.schemes.test_laws import FAULTS as OF_SCHEMES
-    from tests.topology.test_laws import FAULTS as OF_TOPOLOGY
+    from tests.schemes.testing.test_laws import FAULTS as OF_SCHEMES
+    from tests.topology.testing.test_laws import FAULTS as OF_TOPOLOGY
 
     planted = FAULTS | OF_TOPOLOGY | OF_SCHEMES
     assert {(law.kind, law.name) for law in laws()} == {(k, n) for k in planted for n in planted[k]}

@@ -13,7 +13,7 @@ import topology
 from dec.cli import main
 from dec.testing import law, laws, replay
 from tests.dec.testing.test_laws import FAULTS
-from tests.schemes.test_laws import lost_handles
+from tests.schemes.testing.test_laws import lost_handles
 
 
 def named(kind, name):

@@ -9,7 +9,7 @@ import dec
 import schemes
 import topology
 from dec.algebra.chains import stack
-from dec.graphs import joined
+from dec.arrays.graphs import joined
 from dec.testing import spaces
 from schemes.alonso_valli import cotree, curl_free_basis, divergence_free_basis
 from tests import shapes

@@ -9,7 +9,7 @@ import topology
 from schemes.alonso_valli import source_field
 from tests import shapes
 from tests.strategies import random_form
-from topology.linking.forest import Forest
+from topology.trees.forest import Forest
 
 KNOT = shapes.renumbered(shapes.trefoil_complement(), 0)
 

@@ -11,10 +11,10 @@ from scipy.special import ellipe, ellipk
 
 import dec
 import schemes
+from dec.systems import auxiliary_spaces
 from dec.testing import domains, forms
 from schemes.circuits import capacitance, current, inductance
 from tests import shapes, strategies
-from topology.hodge import systems
 
 EXAMPLES = Path(__file__).parents[3] / "docs/examples"
 SCHEMES = [None, *dec.plugins.names("scheme")]
@@ -110,8 +110,10 @@ def test_between_magnetic_walls_a_plane_coil_needs_its_return(scheme):
 
 
 def test_the_columns_share_one_system(monkeypatch):
-    built, system = [], systems.system
-    monkeypatch.setattr(systems, "system", lambda *given: built.append(1) or system(*given))
+    built, system = [], auxiliary_spaces.system
+    monkeypatch.setattr(
+        auxiliary_spaces, "system", lambda *given: built.append(1) or system(*given)
+    )
     inductance(slabs(2), wires(2))
     capacitance(slabs(2), ["x0", "sheet", "x1"], order=2)
     assert len(built) == 2

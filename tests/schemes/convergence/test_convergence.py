@@ -10,12 +10,15 @@ import schemes
 from dec import meshes
 from dec.cli import main
 from schemes import CurlDiv, convergence, manufactured
-from schemes.convergence.carrying import refined
 from tests import shapes, strategies
 
 EXAMPLE = Path(__file__).parents[3] / "docs/examples/square.toml"
 FIELD = ["exp(x) * sin(2*y)", "cos(x + y^2)"]
 SQUARE = meshes.box((3, 3))
+
+
+def refined(problem):
+    return problem.on(problem.mesh.refine())
 
 
 @pytest.mark.parametrize("conforming", ["curl", "div"])
@@ -108,10 +111,14 @@ RING = shapes.block(2, 1)
 FINER = meshes.box((5, 5))
 
 
+def renumbered(mesh):
+    return dec.Mesh(mesh.points, mesh.cells[::-1])
+
+
 @pytest.mark.parametrize(
     ("problem", "options", "message"),
     [
-        (SQUARE, {}, "needs a CurlDiv"),
+        (SQUARE, {}, "needs a problem, such as a CurlDiv"),
         (CurlDiv(SQUARE), {"levels": 1}, "whole number from 2"),
         (CurlDiv(SQUARE), {"levels": [4, 8]}, "two or more meshes"),
         (CurlDiv(SQUARE), {"levels": 30}, "finest level.*GB of memory"),
@@ -120,7 +127,11 @@ FINER = meshes.box((5, 5))
         (CurlDiv(SQUARE, exact=0), {"levels": [FINER, SQUARE]}, "coarse to fine"),
         ([CurlDiv(SQUARE, exact=0), CurlDiv(FINER)], {}, "to all, or to none"),
         ([CurlDiv(SQUARE), CurlDiv(FINER)], {"levels": 2}, "Leave out"),
-        (CurlDiv(RING, circulations=[1]), {"levels": [RING, RING.refine()]}, "list of problems"),
+        (
+            CurlDiv(RING, circulations=[1]),
+            {"levels": [RING, renumbered(RING.refine())]},
+            "list of problems",
+        ),
         (CurlDiv(RING, circulations=[1, 2]), {}, "call for 1 condition"),
     ],
 )

@@ -10,7 +10,7 @@ from dec.testing import domains
 from schemes.rapetti_dubois_bossavit import flux_functions
 from tests import shapes
 from tests.strategies import seeds
-from topology.trees import spanning_tree
+from topology.trees.belted import spanning_tree
 
 
 def rank(matrix):

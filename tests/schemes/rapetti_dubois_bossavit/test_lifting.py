@@ -9,7 +9,7 @@ from dec.testing.strategies.calculus import sequences
 from schemes.rapetti_dubois_bossavit import boundary_potential
 from tests import shapes
 from tests.strategies import seeds
-from topology.trees import spanning_tree
+from topology.trees.belted import spanning_tree
 
 
 @given(domains(), st.none() | seeds, st.sampled_from([True, ["x0", "y0"]]), st.data())

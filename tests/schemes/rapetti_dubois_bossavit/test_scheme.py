@@ -12,7 +12,7 @@ from schemes import CurlDiv
 from schemes.rapetti_dubois_bossavit import boundary_potential, flux_functions
 from tests import shapes
 from tests.strategies import close, generators, roughened, seeds
-from topology.trees import spanning_tree
+from topology.trees.belted import spanning_tree
 
 solve = partial(schemes.solve, scheme="rapetti-dubois-bossavit")
 GAUGES = pytest.mark.parametrize("gauge", ["none", "tree"])

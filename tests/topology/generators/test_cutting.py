@@ -9,7 +9,7 @@ from dec.testing import domains
 from tests import shapes
 from tests.strategies import seeds
 from topology import cuts, homology, vertex_loops
-from topology.descriptions import measure
+from topology.cycles.descriptions import measure
 from topology.generators import hypersurfaces
 
 

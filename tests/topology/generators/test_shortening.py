@@ -12,8 +12,9 @@ from dec.testing.shapes import sphere
 from tests import shapes
 from tests.strategies import generators, roughened, seeds
 from tests.topology import known
-from topology import covers, homology, shorten, vertex_loops
-from topology.descriptions import measure
+from topology import homology, shorten, vertex_loops
+from topology.cycles import covers
+from topology.cycles.descriptions import measure
 
 
 def wild(cycle, rng, share=0.5):

@@ -11,8 +11,8 @@ from dec.algebra.chains import stack
 from tests import shapes
 from tests.strategies import generators, roughened, seeds
 from topology.linking import biot_savart
-from topology.linking.forest import Forest
 from topology.linking.webb_forghani import WebbForghani
+from topology.trees.forest import Forest
 
 
 def volume_integral(J, x):
@@ -93,7 +93,7 @@ def test_amperes_law_holds_for_a_current_that_passes_through_the_boundary(mesh, 
 
 
 def test_a_current_that_is_taken_in_blocks_is_seen_from_one_side(monkeypatch):
-    monkeypatch.setattr(dec.arrays, "BLOCK", 400)
+    monkeypatch.setattr(dec.arrays.tables, "BLOCK", 400)
     mesh = roughened(linked_rings(), 0, 0.02)
     d, J = mesh.complex.d(1), confined_current(mesh, np.random.default_rng(0)).values
     assert biot_savart.circulations(mesh, J, d[::20]) == pytest.approx(J[::20], abs=1e-11)

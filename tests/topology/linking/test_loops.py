@@ -17,8 +17,8 @@ from dec.testing import domains
 from tests import shapes
 from tests.strategies import generators, roughened
 from topology.linking import surface
-from topology.linking.forest import Forest
 from topology.linking.webb_forghani import WebbForghani
+from topology.trees.forest import Forest
 
 
 def frames(shape, *boxes):

@@ -1,0 +1,1 @@
+"""Tables, sorts and graphs on NumPy's arrays, and the machine that they run on."""

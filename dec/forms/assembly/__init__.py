@@ -1,0 +1,1 @@
+"""From elements and coefficients to matrices and vectors."""

@@ -1,0 +1,1 @@
+"""Coefficients and materials: functions on a mesh, at quadrature points."""

@@ -1,0 +1,1 @@
+"""What a triangulation must not have, and what it should not."""

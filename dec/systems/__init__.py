@@ -1,0 +1,1 @@
+"""From spaces and their matrices to a preconditioned solve."""

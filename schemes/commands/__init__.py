@@ -1,0 +1,1 @@
+"""Problem files, and the commands that run them."""

@@ -1,0 +1,1 @@
+"""Data made exactly compatible, or refused."""

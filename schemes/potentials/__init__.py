@@ -1,0 +1,1 @@
+"""Finite element potentials, and conditions on their periods."""

@@ -1,0 +1,1 @@
+"""What a problem and a solution are, and the door to the schemes."""

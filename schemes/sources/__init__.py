@@ -1,0 +1,1 @@
+"""The steady current in a conductor."""

@@ -1,0 +1,1 @@
+"""Cycles that people can tell apart: short loops and the walls of cavities."""

@@ -1,0 +1,1 @@
+"""Homology groups, their maps, and the two methods that find them."""
