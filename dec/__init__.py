@@ -3,7 +3,7 @@
 from importlib import import_module
 from types import ModuleType
 
-from dec import meshes, plugins
+from dec import meshes, plugins, weak
 from dec.algebra import (
     Chain,
     Cochain,
@@ -12,7 +12,7 @@ from dec.algebra import (
     SimplicialComplex,
     Subcomplex,
 )
-from dec.errors import DataError, Error, MeshError, MeshWarning, SolverError
+from dec.errors import DataError, Error, MeshError, MeshWarning, SingularError, SolverError
 from dec.forms.derham import DeRham, Form
 from dec.io.reading import read
 from dec.io.writing import write
@@ -31,11 +31,13 @@ __all__ = [
     "MeshError",
     "MeshWarning",
     "SimplicialComplex",
+    "SingularError",
     "SolverError",
     "Subcomplex",
     "meshes",
     "plugins",
     "read",
+    "weak",
     "write",
 ]
 

@@ -49,6 +49,10 @@ class SolverError(Error):
         self.history = tuple(history)
 
 
+class SingularError(SolverError):
+    """A linear system does not determine its unknowns."""
+
+
 class MeshWarning(UserWarning):
     """Input that can be used, but may not be what was meant."""
 

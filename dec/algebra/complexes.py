@@ -13,6 +13,7 @@ from dec.algebra.reduction import Reduction
 from dec.arrays.tables import (
     Array,
     Sparse,
+    adjoint,
     as_array,
     frozen,
     frozen_matrix,
@@ -95,7 +96,7 @@ class CochainComplex(Value):
         return self._kept("d", k, lambda: widened(self.matrices.given(k)))
 
     def boundary(self, k: int) -> Sparse:
-        """The boundary C_k → C_(k-1), the transpose of d_(k-1)."""
+        """The boundary C_k → C_(k-1), the conjugate transpose of d_(k-1)."""
         return self._kept("boundary", k, lambda: widened(self.narrow_boundary(k)))
 
     def narrow_d(self, k: int) -> Sparse:
@@ -104,7 +105,7 @@ class CochainComplex(Value):
 
     def narrow_boundary(self, k: int) -> Sparse:
         """The same for `boundary(k)`."""
-        return self._kept("narrow boundary", k, lambda: self.narrow_d(k - 1).T.tocsr())
+        return self._kept("narrow boundary", k, lambda: adjoint(self.narrow_d(k - 1)).tocsr())
 
     def _kept(self, name: str, k: int, derive: Callable[[], Sparse]) -> Sparse:
         if (name, k) not in (derived := self.matrices.derived):

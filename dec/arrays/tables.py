@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from functools import cache
 from itertools import combinations
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -120,9 +120,36 @@ def is_number(value: Any) -> bool:
     return is_real and -sys.float_info.max <= value <= sys.float_info.max
 
 
+def is_scalar(value: Any) -> bool:
+    """Whether a value is one finite number, real or complex."""
+    return (
+        isinstance(value, numbers.Complex)
+        and not isinstance(value, bool)
+        and (is_number(value.real) and is_number(value.imag))
+    )
+
+
+def inexact(values: Array) -> Array:
+    """The values in double precision, and complex only if they are."""
+    return values.astype(complex if values.dtype.kind == "c" else float, copy=False)
+
+
+def scattered(total: Array, places: Array, terms: Array) -> Array:
+    """`total` with terms added at their places: the same array, unless it turns complex."""
+    total = total.astype(np.result_type(total, terms), copy=False)
+    np.add.at(total, places.ravel(), terms.ravel())
+    return total
+
+
+def adjoint(A: Sparse) -> Sparse:
+    """The conjugate transpose, which for a real matrix is a view."""
+    return cast(Sparse, A.T.conj() if A.dtype.kind == "c" else A.T)
+
+
 def ratio(a: Array, b: Array) -> Array:
     """a / b, and zero where b is zero."""
-    return np.asarray(np.divide(a, b, out=np.zeros(np.broadcast(a, b).shape), where=b != 0))
+    zeros = np.zeros(np.broadcast(a, b).shape, np.result_type(a, b, float))
+    return np.asarray(np.divide(a, b, out=zeros, where=b != 0))
 
 
 def products(A: Array, B: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dec.algebra.exterior import wedge_table
-from dec.arrays.tables import Array, faces_within, frozen, subsets_less_one
+from dec.arrays.tables import Array, faces_within, frozen, subsets, subsets_less_one
 from dec.elements import bubbles
 from dec.elements.polynomials import Polynomials, complete_basis, exponents, trimmed_basis
 
@@ -96,6 +96,12 @@ class Element:
             np.repeat(dim + (n + 1) * np.arange(comb(n + 1, dim + 1)), each)
             for _, dim, each in self.blocks
         ]
+        return np.concatenate(parts)
+
+    @property
+    def first_corners(self) -> Array:
+        """For each basis form, the lowest corner of its face."""
+        parts = [np.repeat(subsets(self.n + 1, m + 1)[:, 0], each) for _, m, each in self.blocks]
         return np.concatenate(parts)
 
     @property

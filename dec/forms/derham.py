@@ -1,24 +1,28 @@
 """The discrete de Rham complex of a mesh, and its forms. Each of the two makes the other."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dec.algebra import Chain
-from dec.arrays.tables import Array, as_array, frozen
+from dec.arrays.tables import Array, as_array, frozen, inexact, scattered
 from dec.arrays.values import Value
 from dec.errors import DataError, warn
 from dec.forms import operators
+from dec.forms.assembly.dofmap import Basis
 from dec.forms.assembly.interpolation import interpolate
 from dec.forms.assembly.line_integrals import along
 from dec.forms.fields.coefficients import Coefficient, FieldLike
 from dec.forms.fields.norms import distance
 from dec.forms.fields.samples import QuadraturePoints
+from dec.forms.metrics import name_of
+from dec.forms.notation import label
 from dec.forms.space import Space
+from dec.forms.terms import Field, Known, Term, as_term
 from dec.mesh.mesh import Facets, Mesh
 
 
@@ -34,7 +38,11 @@ class DeRham(Space):
     a vector with a tangential trace ("curl") or for a flux vector with a normal trace ("div").
 
     `metric` is "galerkin" for the L2 inner product. At order 1, "circumcentric" or "barycentric"
-    puts the diagonal star of that dual mesh in its place.
+    puts the diagonal star of that dual mesh in its place. A function (mesh, k, material) gives a
+    matrix of your own, and a dict gives any of these by degree.
+
+    On a periodic mesh, the forms gain the factor `phase` across a period: one number of modulus 1,
+    or one for each of `mesh.periods`.
     """
 
     def form(self, k: int, values: ArrayLike) -> "Form":
@@ -49,10 +57,31 @@ class DeRham(Space):
         return Form(self, k, self.moments(k, field))
 
     def project(self, k: int, field: FieldLike) -> "Form":
-        """The k-form nearest to the field in L2. With a diagonal star, that is the interpolant."""
-        if self.metric != "galerkin":
+        """The k-form nearest to the field in L2. In another metric, it is the interpolant."""
+        if not self.is_galerkin(k):
             return self.interpolate(k, field)
         return Form(self, k, self.solve_mass(k, self.load(k, field)))
+
+    def field(self, k: int, field: FieldLike, name: str | None = None) -> Term:
+        """Any field, or an array with a value for each cell, as a k-form in an integrand.
+
+        It is evaluated where it is needed, and not interpolated. A dict may name regions or
+        patches, and is zero elsewhere. `name` is what it shows as.
+        """
+        proxy, mesh = self.basis(k).proxy, self.mesh
+        alike = (self.conforming,) if (self.dim, k) == (2, 1) else ("curl", "div")
+        if (
+            isinstance(field, Form)
+            and field.mesh.is_same(mesh)
+            and field.degree == k
+            and field.space.conforming in alike
+        ):
+            return Term("known", data=Known(*field.expansion, name or "form"), mesh=mesh)
+        names = [*field] if isinstance(field, Mapping) else []
+        on_facets = names and all(n in mesh.patches and n not in mesh.regions for n in names)
+        facets = mesh.facets(names) if on_facets else None
+        coefficient = proxy.field(field, name or f"a field of degree {k}", facets)
+        return Term("field", data=Field(proxy, coefficient, name or label(field)), mesh=mesh)
 
     def flat(self, vectors: FieldLike, at: Literal["points", "cells"] | None = None) -> "Form":
         """The 1-form of a vector field, or of an array of vectors `at` the "points" or "cells"."""
@@ -77,7 +106,7 @@ class DeRham(Space):
                 raise DataError(
                     f"{data!r} is not a trace of the {k}-forms of {self}. Make it in trace_space()."
                 )
-            values[chosen] = data.values
+            values = scattered(values, chosen, data.values)
             return Form(self.unconstrained, k, values)
         basis.on_facets(facets[:0])  # refuses the top degree
         if not (isinstance(data, Coefficient) and data.dim < mesh.dim):  # that knows its facets
@@ -87,7 +116,10 @@ class DeRham(Space):
 
 
 class Form(operators.CellwiseForm, Value):
-    """A k-form of a `DeRham` space. Forms add, subtract and scale."""
+    """A k-form of a `DeRham` space. Forms add, subtract and scale.
+
+    The product of two forms, a power and `abs` are terms for an integrand of `dec.weak`.
+    """
 
     __array_ufunc__ = None  # lets a NumPy number on the left scale it
 
@@ -98,9 +130,9 @@ class Form(operators.CellwiseForm, Value):
                 f"a form of degree {degree} in this space has {space.size(degree)} values, not an "
                 f"array of shape {given.shape}. To make one from a field, use interpolate."
             )
-        if given.dtype.kind not in "biuf" or not np.isfinite(given).all():
-            raise DataError("the values of a form must be finite real numbers.")
-        self.space, self.degree, self.values = space, degree, frozen(given.astype(float))
+        if given.dtype.kind not in "biufc" or not np.isfinite(given).all():
+            raise DataError("the values of a form must be finite numbers.")
+        self.space, self.degree, self.values = space, degree, frozen(inexact(given).copy())
 
     @property
     def mesh(self) -> Mesh:
@@ -115,10 +147,43 @@ class Form(operators.CellwiseForm, Value):
     def order(self) -> int:
         return self.space.order
 
+    @property
+    def is_periodic(self) -> bool:
+        return self.space.phase is None
+
+    @property
+    def real(self) -> "Form":
+        """The real part."""
+        return self._part(np.real)
+
+    @property
+    def imag(self) -> "Form":
+        """The imaginary part."""
+        return self._part(np.imag)
+
+    def conj(self) -> "Form":
+        """The complex conjugate."""
+        return self._part(np.conj)
+
+    def _part(self, part: Callable[[Array], Array]) -> "Form":
+        if self.space.is_complex:
+            self.space.require_no_phase("a real or an imaginary part")
+        return Form(self.space, self.degree, part(self.values))
+
+    def require_real(self, what: str) -> None:
+        """Refuse a complex form, or one with a phase, for work that is done in real numbers."""
+        self.space.require_no_phase(what)
+        if np.iscomplexobj(self.values):
+            raise DataError(f"{what} needs a real form. Take u.real and u.imag, one at a time.")
+
     @cached_property
     def coefficients(self) -> Array:
         """The coefficients of all basis forms, the essential ones included."""
         return frozen(self.space.pair.extend(self.degree, self.values))
+
+    @property
+    def expansion(self) -> tuple[Basis, Array]:
+        return self.space.basis(self.degree), self.coefficients
 
     @property
     def integrals(self) -> Array:
@@ -147,6 +212,7 @@ class Form(operators.CellwiseForm, Value):
             raise DataError(f"wedge needs a Form, not {type(other).__name__}. Interpolate it.")
         self._check_space(other)
         V, k = self.space, self.degree + other.degree
+        V.require_no_phase("the wedge product")
         if not (k <= V.dim and self.values.any() and other.values.any()):
             return self._zero(k)
         return V.interpolate(k, operators.wedge(self, other, V.basis(k).proxy))
@@ -228,32 +294,34 @@ class Form(operators.CellwiseForm, Value):
 
     def _terms(self, samples: QuadraturePoints) -> Array:
         basis = self.space.basis(self.degree)
-        local = self.coefficients[basis.dofmap[samples.cells]]
-        return np.tensordot(local, basis.element.basis.table, 1)
+        return np.tensordot(
+            basis.gathered(self.coefficients, samples.cells), basis.element.basis.table, 1
+        )
 
     def _zero(self, k: int) -> "Form":
         return Form(self.space, k, np.zeros(self.space.size(k)))
 
-    def integrate(self, chain: Chain | ArrayLike) -> float:
+    def integrate(self, chain: Chain | ArrayLike) -> Any:
         """The integral over a chain of the mesh's complex or, of a 1-form, along a polyline.
 
         Above order 1, give a polyline by its points: `mesh.path` moves it to the edges near it.
         """
+        self.space.require_no_phase("the integral over a chain")
         if self.degree == 1 and isinstance(chain, list | tuple | np.ndarray):
-            return float((along(self.space.basis(1), chain) @ self.coefficients)[0])
+            return (along(self.space.basis(1), chain) @ self.coefficients).item()
         if not isinstance(chain, Chain) or chain.degree != self.degree:
             raise DataError(
                 f"a form of degree {self.degree} is integrated over a Chain of that degree, not "
                 f"over {chain!r}. mesh.chain(patch) and mesh.path(points) make chains."
             )
         if chain.complex.matches(self.mesh.complex):
-            return float(self.integrals[chain.support] @ chain.coefficients)
+            return np.asarray(self.integrals[chain.support] @ chain.coefficients).item()
         if chain.complex.matches(self.space):
-            return float(self.values[chain.support] @ chain.coefficients)
+            return np.asarray(self.values[chain.support] @ chain.coefficients).item()
         raise DataError("the chain is on another complex than the form. Build it on mesh.complex.")
 
-    def inner(self, other: "Form") -> float:
-        """The inner product in the space's metric, which is L2 by default."""
+    def inner(self, other: "Form") -> Any:
+        """The inner product in the space's metric, by default L2. It conjugates `other`."""
         self._check_partner(other)
         if not len(self.values):
             return 0.0
@@ -261,13 +329,14 @@ class Form(operators.CellwiseForm, Value):
 
     def norm(self) -> float:
         """The norm in the space's metric. A star with negative weights may give none."""
-        V, square = self.space, self.inner(self)
-        if square < 0 and V.metric != "galerkin":
-            terms = V.mass(self.degree).diagonal() * self.values**2
+        V, square = self.space, self.inner(self).real
+        if square < 0 and not V.is_galerkin(self.degree):
+            terms = V.mass(self.degree).diagonal() * abs(self.values) ** 2
+            name = name_of(V.stars[self.degree])
             if square < -1e-12 * abs(terms).sum():
                 where = V.mesh.place(self.degree, V.pair.kept(self.degree)[terms.argmin()])
                 raise DataError(
-                    f"the form has no norm, for its square is {square:.6g}: the {V.metric} star "
+                    f"the form has no norm, for its square is {square:.6g}: the {name} star "
                     f"is negative at {where}. u.error(0) gives the norm in L2. For a positive "
                     "star, use the Galerkin or barycentric metric."
                 )
@@ -306,15 +375,31 @@ class Form(operators.CellwiseForm, Value):
     def __neg__(self) -> "Form":
         return self * -1
 
-    def __mul__(self, factor: float) -> "Form":
-        if not isinstance(factor, numbers.Real):
+    @overload
+    def __mul__(self, factor: complex) -> "Form": ...
+    @overload
+    def __mul__(self, factor: "Form") -> Term: ...
+    def __mul__(self, factor: Any) -> Any:
+        if isinstance(factor, Form):
+            return as_term(self) * factor
+        if not isinstance(factor, numbers.Complex):
             return NotImplemented
-        return Form(self.space, self.degree, float(factor) * self.values)
+        number = float(factor) if isinstance(factor, numbers.Real) else complex(factor)
+        return Form(self.space, self.degree, number * self.values)
 
     __rmul__ = __mul__
 
-    def __truediv__(self, divisor: float) -> "Form":
+    def __truediv__(self, divisor: complex) -> "Form":
         return self * (1 / divisor)
+
+    def __rtruediv__(self, number: complex) -> Term:
+        return Term("times", number, self**-1)
+
+    def __pow__(self, exponent: complex) -> Term:
+        return Term("power", self, exponent)
+
+    def __abs__(self) -> Term:
+        return abs(as_term(self))
 
     def __repr__(self) -> str:
         return f"Form(degree={self.degree}, {len(self.values)} values)"

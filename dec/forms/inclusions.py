@@ -52,6 +52,9 @@ def _matrix(small: Basis, large: Basis, parents: Array, corners: Array) -> Spars
     parts = []
     for block in blocks(large.size, small.element.size):
         entries = reference[pattern[cells[block]], local[block]]
+        if small.phases is not None:
+            seen = large.factors(cells[block])[np.arange(len(entries)), local[block], None]
+            entries = seen.conj() * entries * small.factors(parents[cells[block]])
         rows, at = np.nonzero(abs(entries) > _ROUNDING)
         columns = small.dofmap[parents[cells[block]][rows], at]
         parts.append(

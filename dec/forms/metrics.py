@@ -1,18 +1,19 @@
-"""The inner products of forms: Galerkin's, or the diagonal star of a dual mesh."""
+"""The inner products of forms: Galerkin's, the diagonal star of a dual mesh, or a user's own."""
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from scipy import sparse
 
-from dec.arrays.tables import Array, Sparse, mask_of, table_matrix
+from dec.arrays.tables import Array, Sparse, as_array, is_number, mask_of, table_matrix
 from dec.errors import DataError, SolverError, counted, require_choice, warn
 from dec.forms.assembly.dofmap import Basis
 from dec.forms.assembly.gram import mass_matrix
-from dec.forms.fields.coefficients import Coefficient
+from dec.forms.fields.coefficients import Coefficient, FieldLike
 from dec.forms.fields.materials import Material
 from dec.mesh.mesh import Mesh
 from dec.parallel import matrices
@@ -20,9 +21,26 @@ from dec.parallel.matrices import Matrix
 from dec.solvers.options import Settings
 from dec.solvers.protocol import System
 
-Metric: TypeAlias = Literal["galerkin", "circumcentric", "barycentric"]
+Dual: TypeAlias = Literal["circumcentric", "barycentric"]
+Star: TypeAlias = Literal["galerkin"] | Dual | Callable[..., Any]
+"""The inner product of one degree: a name, or a function (mesh, k, material) for a matrix."""
 
-DUALS = ("circumcentric", "barycentric")
+Metric: TypeAlias = Star | Mapping[int, Star]
+
+DUALS = get_args(Dual)
+
+
+def stars(metric: Metric, dim: int, order: int) -> tuple[Star, ...]:
+    """The star of each degree. A dict leaves Galerkin's in the degrees that it does not name."""
+    by_degree = metric if isinstance(metric, Mapping) else dict.fromkeys(range(dim + 1), metric)
+    for k, star in by_degree.items():
+        if k not in range(dim + 1):
+            raise DataError(
+                f"a metric by degree has keys from 0 to {dim}, not {k!r}.", key=["metric"]
+            )
+        if not callable(star):
+            require_metric(star, order)
+    return tuple(by_degree.get(k, "galerkin") for k in range(dim + 1))
 
 
 def require_metric(metric: str, order: int, known: Sequence[str] = ("galerkin", *DUALS)) -> None:
@@ -30,6 +48,48 @@ def require_metric(metric: str, order: int, known: Sequence[str] = ("galerkin", 
     require_choice("metric", metric, known)
     if metric in DUALS and order != 1:
         raise DataError(f"a diagonal star needs order 1, not {order}. Use the mass matrices.")
+
+
+def name_of(star: Star) -> str:
+    """What messages call a star."""
+    return star if isinstance(star, str) else "given"
+
+
+def own_star(basis: Basis, star: Callable[..., Any], weight: FieldLike, essential: Array) -> Sparse:
+    """A user's matrix, on the basis forms that a mask does not exclude."""
+    k, size, parameters = basis.k, basis.size, list(inspect.signature(star).parameters.values())
+    third = [p for p in parameters[2:3] if not isinstance(p.default, bool | str)]
+    if weight is None or (is_number(weight) and weight == 1):
+        given = star(
+            basis.mesh,
+            k,
+            *[1 for p in third if p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD],
+        )
+    elif any(p.name == "material" for p in parameters):
+        given = star(basis.mesh, k, material=weight)
+    elif third:
+        given = star(basis.mesh, k, weight)
+    else:
+        raise DataError("the metric's function takes no material. Give it that third argument.")
+    M: Any = given if sparse.issparse(given) else as_array(given)
+    if M.shape != (size, size) or M.dtype.kind not in "iuf":
+        raise DataError(
+            f"the metric of degree {k} must be a real matrix of the shape {size, size}, not "
+            f"{M.dtype} of the shape {M.shape}. For a diagonal, use scipy.sparse.diags_array."
+        )
+    M = sparse.csr_array(M).astype(float)
+    if not abs(M - M.T).max() <= 1e-10 * abs(M).max():
+        raise DataError(
+            f"the metric of degree {k} is not finite and symmetric, so it is no inner product."
+        )
+    if basis.phases is not None and not is_diagonal(M):
+        raise DataError("with a phase, a metric of your own must be diagonal.")
+    return sparse.csr_array(M[np.flatnonzero(~essential)][:, np.flatnonzero(~essential)])
+
+
+def is_diagonal(M: Sparse) -> bool:
+    """Whether a matrix has nothing but zeros off its diagonal."""
+    return bool(M.count_nonzero() == np.count_nonzero(M.diagonal()))
 
 
 def diagonal_star(basis: Basis, material: Material, essential: Array, metric: str) -> Sparse:
@@ -86,11 +146,10 @@ def solve_mass(M: Matrix, load: Array) -> Array:
     """M⁻¹ load. Scaled by its diagonal, M is as well conditioned as the cells are shaped."""
     from scipy.sparse.linalg import LinearOperator
 
-    diagonal, size = M.diagonal(), abs(load).max()
-    product = LinearOperator(M.shape, M.__matmul__, dtype=float)
-    solve = Settings("cg", 1e-14, 20_000).prepare(
-        System(product, preconditioner=lambda r: r / diagonal)
-    )
+    diagonal, size = M.diagonal().real, abs(load).max()
+    product = LinearOperator(M.shape, M.__matmul__, dtype=M.diagonal().dtype)
+    system = System(product, preconditioner=lambda r: r / diagonal)
+    solve = Settings("cg", 1e-14, 20_000).prepare(system)
     x, history = solve(load / size)
     if not min(history) <= 1e-12:
         raise SolverError(

@@ -10,6 +10,7 @@ from dec.algebra.exterior import minors, wedge_table
 from dec.arrays.tables import Array, as_array
 from dec.elements.quadrature import product_degree
 from dec.errors import DataError, require_choice
+from dec.forms.assembly.dofmap import Basis
 from dec.forms.assembly.proxies import Proxy
 from dec.forms.fields.cellwise import CellwiseField
 from dec.forms.fields.coefficients import Coefficient, FieldLike, LocalCoefficient, as_coefficient
@@ -21,6 +22,11 @@ class CellwiseForm(CellwiseField):
     """A form of some `degree` that is known cell by cell."""
 
     degree: int
+
+    @property
+    @abstractmethod
+    def expansion(self) -> tuple[Basis, Array]:
+        """A basis, and the coefficients on it."""
 
     @abstractmethod
     def components(self, samples: QuadraturePoints) -> Array:
@@ -41,7 +47,9 @@ def wedge(u: CellwiseForm, v: CellwiseForm, result: Proxy) -> Coefficient:
 def interior(u: CellwiseForm, field: FieldLike, result: Proxy) -> Coefficient:
     """u(X, …) for a vector field X. It may jump from one cell to the next."""
     mesh, space = u.mesh, u.mesh.points.shape[1]
-    X = as_coefficient(mesh, field, [(space,) if space > 1 else ()], "the vector field")
+    X = as_coefficient(
+        mesh, field, [(space,) if space > 1 else ()], "the vector field", is_real=False
+    )
     table = wedge_table(mesh.dim, 1, u.degree - 1)
 
     def contracted(vectors: Array, samples: QuadraturePoints) -> Array:
@@ -79,7 +87,7 @@ def nodal(mesh: Mesh, given: Any, at: str) -> Coefficient:
     _require_place(mesh, at)
     vectors, count = as_array(given), len(mesh.points if at == "points" else mesh.cells)
     shape = count, mesh.points.shape[1]
-    if vectors.shape != shape or vectors.dtype.kind not in "iuf" or not np.isfinite(vectors).all():
+    if vectors.shape != shape or vectors.dtype.kind not in "iufc" or not np.isfinite(vectors).all():
         raise DataError(
             f"vectors at the {at} must be finite numbers in an array of the shape {shape}, not "
             f"{vectors.shape}."

@@ -8,7 +8,7 @@ from urllib.parse import quote
 import numpy as np
 
 from dec.algebra import Chain, Cochain
-from dec.arrays.tables import Array, as_array, mask_of
+from dec.arrays.tables import Array, as_array, inexact, mask_of
 from dec.errors import DataError, MeshError, warn
 from dec.forms.derham import Form
 from dec.forms.fields.cellwise import CellwiseField
@@ -51,7 +51,8 @@ def write(
     """Write a mesh with its groups, and named fields, in the format that the extension gives.
 
     A field is a form, a chain, a cochain, or an array with a row for each cell or each point.
-    Forms are written at the centres of cells, and those of degree 0 at the points. The file is
+    Forms are written at the centres of cells, and those of degree 0 at the points. A complex field
+    u is written as "u.real" and "u.imag". The file is
     written whole or not at all. A periodic mesh is written cut open, with its pairs for `glue`.
 
     The mesh is refined `subdivide` times first. By default that is as often as it takes to show
@@ -100,6 +101,15 @@ class _Data:
                     f"with {REGION!r}, {PATCH!r} or {SEAM!r}."
                 )
             self._add(str(name), field)
+        for arrays in self.on_points, self.on_cells:
+            for name in [name for name, values in arrays.items() if np.iscomplexobj(values)]:
+                values = arrays.pop(name)
+                parts = {f"{name}.real": values.real.copy(), f"{name}.imag": values.imag.copy()}
+                if taken := parts.keys() & fields.keys():
+                    raise DataError(
+                        f"the complex field {name!r} needs the name {min(taken)!r}. Rename that."
+                    )
+                arrays.update(parts)
 
     def _add(self, name: str, field: Any) -> None:
         mesh = self.mesh
@@ -112,9 +122,11 @@ class _Data:
                 raise DataError(
                     f"the field {name!r} belongs to another mesh. Write it with that one."
                 )
-        if isinstance(field, Form | Chain | Cochain) and field.degree == 0:
+        if isinstance(field, Form) and field.degree == 0 and not field.is_periodic:
+            self.on_points[name] = field.at_points()
+        elif isinstance(field, Form | Chain | Cochain) and field.degree == 0:
             values = field.integrals if isinstance(field, Form) else field.values
-            at_vertices = np.zeros(len(mesh.points))
+            at_vertices = np.zeros(len(mesh.points), inexact(values).dtype)
             at_vertices[mesh.complex.simplices(0)[:, 0]] = values
             self.on_points[name] = at_vertices[mesh.vertex_numbers]
         elif isinstance(field, CellwiseField):
@@ -123,7 +135,7 @@ class _Data:
             values = as_array(field, f"the field {name!r}")
             counts = len(mesh.cells), len(mesh.points)
             if (
-                values.dtype.kind not in "biuf"
+                values.dtype.kind not in "biufc"
                 or values.ndim not in (1, 2)
                 or len(values) not in counts
             ):
@@ -132,7 +144,7 @@ class _Data:
                     f"row for each of the {counts[0]} cells or of the {counts[1]} points."
                 )
             target = self.on_cells if len(values) == counts[0] else self.on_points
-            target[name] = _in_space(values.astype(float))
+            target[name] = _in_space(inexact(values))
         elif field.degree == mesh.dim:
             self.on_cells[name] = field.values.astype(float)
         else:

@@ -33,6 +33,17 @@ def inverses(J: Array) -> Array:
     return np.asarray(adjugates)
 
 
+def frames(edges: Array) -> Array:
+    """Orthonormal columns, by Gram and Schmidt. The first j of them span the first j edges."""
+    result = np.array(edges, order="K")
+    for j in range(edges.shape[2]):
+        for i in [*range(j)] * 2:  # the second pass mends what a sliver spoils in the first
+            overlap = np.einsum("ni,ni->n", result[:, :, i], result[:, :, j])
+            result[:, :, j] -= overlap[:, None] * result[:, :, i]
+        result[:, :, j] /= norms(result[:, :, j])[:, None]
+    return result
+
+
 def multivectors(corners: Array) -> Array:
     """The integral of each basis form dx_i∧dx_j… over each oriented simplex."""
     k = corners.shape[1] - 1

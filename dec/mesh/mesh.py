@@ -16,7 +16,7 @@ from dec.mesh.checks import validation
 from dec.mesh.checks.defects import Defect, defect
 from dec.mesh.dual import Dual
 from dec.mesh.groups import Groups
-from dec.mesh.operations import gluing, intrinsic, periodic, refinement, submeshes, welding
+from dec.mesh.operations import gluing, intrinsic, periodic, periods, refinement, submeshes, welding
 from dec.mesh.operations.image import Image
 from dec.mesh.orientation import agreeing_signs
 from dec.mesh.triangulation import Triangulation
@@ -149,6 +149,12 @@ class Mesh(Triangulation):
     def periodic_pairs(self) -> Array:
         """Rows of two point numbers: those that the file declared, or those that are glued."""
         return frozen(periodic.pairs(self))
+
+    @cached_property
+    def periods(self) -> Array:
+        """The shift of each motion that glues the mesh, as rows, in the order of a `phase`."""
+        shifts = [period.shift for period in periods.periods(self)] if self.is_periodic else []
+        return frozen(np.reshape(shifts, (-1, self.points.shape[1])))
 
     def glue(self, pairs: ArrayLike | None = None) -> Self:
         """The periodic mesh in which each pair of points is one vertex; by default, the file's."""

@@ -42,7 +42,10 @@ Matrix: TypeAlias = Sparse | DistributedMatrix
 
 def summed(share: Sparse) -> Matrix:
     """The matrix of which this rank holds the given share."""
-    return DistributedMatrix(share) if mpi.count() > 1 else share
+    if mpi.count() == 1:
+        return share
+    is_complex = any(mpi.gathered(share.dtype.kind == "c"))  # a rank may have no complex cell
+    return DistributedMatrix(share.astype(complex) if is_complex else share)
 
 
 def share_of(M: Matrix) -> Sparse:
@@ -52,7 +55,7 @@ def share_of(M: Matrix) -> Sparse:
 
 def gram(rows: Sparse, M: Matrix) -> Sparse:
     """The products in M of a few rows, as a whole matrix."""
-    first, *others = mpi.gathered(rows @ share_of(M) @ rows.T)
+    first, *others = mpi.gathered(rows.conj() @ share_of(M) @ rows.T)
     return sparse.csr_array(sum(others, first))
 
 

@@ -1,6 +1,7 @@
 """Pictures of forms, as the scalar and vector fields that they stand for."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib import colors, patheffects
@@ -11,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from dec.arrays.tables import Array, is_number
 from dec.errors import DataError, require_choice
-from dec.forms.fields.cellwise import CellwiseField
+from dec.forms.fields.cellwise import CellwiseField, Derived
+from dec.forms.fields.samples import QuadraturePoints
 from dec.mesh.geometry import norms
 from dec.plot import marks, scales
 from dec.plot.pixels import Pixels, require_field, sampled
@@ -21,6 +23,12 @@ from dec.plot.scene import INK, Scene, axes_of
 from dec.plot.streams import traced
 
 _LINES_ACROSS, _ARROWS_ACROSS, _HEADS_ACROSS = 30, 16, 2
+
+_PARTS: dict[str, tuple[str, Callable[[Array], Array]]] = {
+    "real": ("real part", np.real),
+    "imag": ("imaginary part", np.imag),
+    "abs": ("amplitude", lambda values: norms(abs(np.atleast_3d(values)))),
+}
 
 
 def form(
@@ -32,6 +40,7 @@ def form(
     section: Section = None,
     window: ArrayLike | None = None,
     smooth: bool = False,
+    part: Literal["real", "imag", "abs"] = "real",
     scale: scales.Scale = None,
     cmap: str | None = None,
 ) -> Axes:
@@ -42,8 +51,10 @@ def form(
     ("z", 0.5) or "boundary"; by default, the plane that the field crosses least. `window` is
     ((left, right), (bottom, top)). `scale` is (low, high), "log" or a matplotlib norm, and `label`
     names the colour bar. On a line, the picture is the graph of the field.
+
+    Of a complex field it shows one `part`: "real", "imag", or the amplitude "abs".
     """
-    picture = Picture(u, ax, vectors, section, window, smooth)
+    picture = Picture(u, ax, vectors, section, window, smooth, part)
     paints = picture.colouring(picture.values, scale, cmap)
     ax = picture.draw(paints, label)
     if picture.has_colours:
@@ -94,8 +105,13 @@ class Picture:
         section: Section = None,
         window: ArrayLike | None = None,
         smooth: bool = False,
+        part: str = "real",
     ) -> None:
         require_field(u)
+        require_choice("part", part, _PARTS)
+        degree, given, (words, take) = getattr(u, "degree", None), u, _PARTS[part]
+        if part != "real":
+            u = Derived(u.mesh, u, lambda samples: take(given.sample(samples)), part != "abs")
         if vectors is not None:
             require_choice("way to draw vectors", vectors, ("lines", "arrows"))
         self._vectors, self._has_window, mesh = vectors, window is not None, u.mesh
@@ -111,8 +127,16 @@ class Picture:
             self._pixels = Pixels(u, ax, section, window, smooth)
             self.values, self._ax = self._pixels.values, self._pixels.scene.ax
         self.is_vector = self._pixels is not None and self._pixels.arrows is not None
-        degree = getattr(u, "degree", None)
         measure = "size" if self.is_vector else "density" if degree else "value"
+        first = given.sample(
+            QuadraturePoints(
+                mesh,
+                np.arange(len(mesh.cells))[:: 1 + len(mesh.cells) // 1000],
+                np.eye(mesh.dim + 1)[:1],
+            )
+        )
+        if part != "real" or np.iscomplexobj(first):
+            measure = f"size of the {words}" if self.is_vector else words
         self.quantity = f"{measure} of the {'field' if degree is None else f'{degree}-form'}"
 
     def colouring(self, values: Array, scale: scales.Scale, cmap: str | None) -> ScalarMappable:

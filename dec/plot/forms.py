@@ -20,7 +20,7 @@ from dec.plot.plane import plane_of
 from dec.plot.scene import axes_of, new_figure
 
 _PARTS = "exact", "coexact", "harmonic"
-_OPTIONS = "vectors", "section", "window", "smooth"
+_OPTIONS = "vectors", "section", "window", "smooth", "part"
 
 
 def side_by_side(

@@ -115,16 +115,16 @@ def _cut_cells(u: CellwiseField, plane: Plane) -> Array:
 
 
 def sampled(u: CellwiseField, cells: Array, λ: Array) -> Array:
-    """The values at barycentric coordinates (N, Q, n + 1) in some cells."""
+    """The values at barycentric coordinates (N, Q, n + 1) in some cells, or their real parts."""
     return np.concatenate(
-        [u.sample(QuadraturePoints(u.mesh, cells[b], λ[b])) for b in blocks(len(λ), 32)]
+        [u.sample(QuadraturePoints(u.mesh, cells[b], λ[b])).real for b in blocks(len(λ), 32)]
     )
 
 
 def smoothed(u: CellwiseField, cells: Array, λ: Array) -> Array:
     """The values of the linear field that has u's mean at each vertex. Regions do not mix."""
     mesh, n = u.mesh, u.mesh.dim + 1
-    vertices, count = mesh.complex.cell_faces(0), mesh.complex.size(0)
+    vertices, count = u.nodes, u.nodes.max() + 1
     near = np.flatnonzero(mask_of(vertices[cells], count)[vertices].any(axis=1))
     nodes = vertices[near] + count * (mesh.regions.labels()[near, None] + 1)
     nodes = np.unique(nodes, return_inverse=True)[1].reshape(nodes.shape)

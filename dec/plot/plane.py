@@ -69,7 +69,7 @@ def best_plane(
         cells = np.random.default_rng(0).choice(cells, _MOST_CELLS, replace=False)
     centres = QuadraturePoints(mesh, cells, np.full((1, 4), 1 / 4))
     corners, volumes = mesh.corners(mesh.dim, cells), centres.measures
-    values, others = (f.sample(centres).reshape(len(cells), -1) for f in (field, partner))
+    values, others = (f.sample(centres).real.reshape(len(cells), -1) for f in (field, partner))
     energy = abs((values * others).sum(axis=1)) * volumes
     weights = energy if energy.sum() > 0 else volumes
 

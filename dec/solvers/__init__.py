@@ -1,4 +1,4 @@
-"""Solvers for symmetric positive semidefinite systems. They know matrices, and no problems."""
+"""Linear solvers. They know matrices, and no problems."""
 
 from dec.solvers import choice as _registers_the_plugins  # noqa: F401
 from dec.solvers import petsc as _registers_more  # noqa: F401

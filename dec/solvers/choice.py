@@ -6,18 +6,19 @@ import numpy as np
 
 from dec import plugins
 from dec.arrays.memory import memory_limit
-from dec.arrays.tables import Array
+from dec.arrays.tables import Array, Sparse
 from dec.errors import DataError, listing
 from dec.parallel import mpi
 from dec.solvers.direct import cost, factored
 from dec.solvers.krylov import conjugate_gradients
 from dec.solvers.multigrid import multilevel
-from dec.solvers.protocol import Result, Solver, System
+from dec.solvers.pardiso import fastest
+from dec.solvers.protocol import Preconditioner, Result, Solver, System
 
 _SMALL, _SMALL_IN_2D = 1500, 20_000
 """Up to so many unknowns, factoring takes no longer than a few solves by multigrid."""
 
-_PATIENCE, _MOST_STEPS = 100, 10_000
+PATIENCE, MOST_STEPS = 100, 10_000
 """The steps before a factorisation is first considered, and the most that one may cost."""
 
 _WORK_OF_A_STEP = 50
@@ -65,15 +66,15 @@ class Auto:
         is_small = system.matrix.shape[0] <= (_SMALL_IN_2D if system.dim in (1, 2) else _SMALL)
         # Finding the price takes an ordering, which is slow on a graph with hubs.
         entries = np.diff(system.matrix.indptr if system.is_assembled else [0]).astype(float)
-        self._patience = max(_PATIENCE, entries @ entries / (10 * entries.sum() or 1))
+        self._patience = max(PATIENCE, entries @ entries / (10 * entries.sum() or 1))
         self.method = "direct" if is_small and system.is_assembled else "cg"
-        self._precondition = factored(system) if self.method == "direct" else multilevel(system)
+        self.precondition = self._factored() if self.method == "direct" else multilevel(system)
 
     def __call__(self, b: Array, scale: float = 0.0) -> Result:
         x, history = conjugate_gradients(
             self._system.matrix,
             b,
-            self._precondition,
+            self.precondition,
             scale,
             self._tolerance,
             self._max_steps,
@@ -83,22 +84,29 @@ class Auto:
         # A solve that got far and then stopped early has met rounding, which nothing cures.
         has_failed = steps >= min(self._max_steps, self._patience) or not min(history) < 1e-4
         is_done = self.method == "direct" or min(history) <= self._tolerance or not has_failed
-        if is_done or self._price > _MOST_STEPS:
+        if is_done or self._price > MOST_STEPS:
             return Result(x, history)
-        self.method, self._precondition = "direct", factored(self._system)
+        self.method, self.precondition = "direct", self._factored()
         x, more = self(b, scale)
         return Result(x, history + more[1:])
+
+    def _factored(self) -> Preconditioner:
+        return factored(self._system, fastest(self._system.matrix.shape[0]))
 
     def _has_paid(self, steps: int) -> bool:
         return (
             self.method == "cg"
             and self._patience <= steps
-            and self._price <= min(steps, _MOST_STEPS)
+            and self._price <= min(steps, MOST_STEPS)
         )
 
     @cached_property
     def _price(self) -> float:
         """The cost of the factorisation, in steps."""
-        K, limit = self._system.matrix, memory_limit() / 2
-        memory, work = cost(K, limit) if self._system.is_assembled else (np.inf, 0)
-        return float(work / (_WORK_OF_A_STEP * max(K.nnz, 1))) if memory <= limit else np.inf
+        return price(self._system.matrix) if self._system.is_assembled else np.inf
+
+
+def price(K: Sparse) -> float:
+    """The cost of factoring K, in steps of multigrid. It is infinite past half the memory."""
+    memory, work = cost(K, limit := memory_limit() / 2)
+    return float(work / (_WORK_OF_A_STEP * max(K.nnz, 1))) if memory <= limit else np.inf

@@ -24,10 +24,10 @@ class MultigridCG:
 
     def __init__(self, system: System, tolerance: float, max_steps: int) -> None:
         self._K, self._rest = system.matrix, (tolerance, max_steps)
-        self._precondition = multilevel(system)
+        self.precondition = multilevel(system)
 
     def __call__(self, b: Array, scale: float = 0.0) -> Result:
-        return conjugate_gradients(self._K, b, self._precondition, scale, *self._rest)
+        return conjugate_gradients(self._K, b, self.precondition, scale, *self._rest)
 
 
 def multilevel(system: System) -> Preconditioner:

@@ -71,6 +71,13 @@ class Petsc:
             )
         return Result(solution, history)
 
+    def precondition(self, r: Array) -> Array:
+        """One application of PETSc's preconditioner."""
+        with calling_petsc("apply the preconditioner"):
+            z = (given := self._owners.vector(r)).duplicate()
+            self._ksp.getPC().apply(given, z)
+            return self._owners.whole(z.array_r)
+
     def _iterated(self, b: Any, scale: float) -> tuple[Any, list[float]]:
         """The best x and the history. It stops as `conjugate_gradients` does."""
         ksp, tolerance, reasons = self._ksp, self.tolerance, petsc().KSP.ConvergedReason

@@ -75,7 +75,8 @@ class Solve(Protocol):
     best x, and the caller decides from the history whether to go on or to raise `SolverError`.
 
     If it has an attribute `method`, reports give that in place of the plugin's name. If it has
-    an attribute `tolerance`, that stands in place of the one that it was given.
+    an attribute `tolerance`, that stands in place of the one that it was given. A method
+    `precondition` applies its preconditioner once, for use as a block of a larger system.
     """
 
     def __call__(self, b: Array, scale: float = 0.0) -> Result: ...

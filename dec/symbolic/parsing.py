@@ -48,6 +48,8 @@ def _nesting(node: ast.expr, outer: str | None = None) -> int:
 
 def _translate(node: ast.expr) -> Any:
     match node:
+        case ast.Constant(value=complex() as value):
+            return _translate(ast.Constant(value.imag)) * sympy.I
         case ast.Constant(value=value):
             return _finite(sympy.Rational(repr(value)) if value != float("inf") else sympy.oo)
         case ast.Name(id=name):
@@ -69,12 +71,14 @@ def _translate(node: ast.expr) -> Any:
 
 
 def _applied(function: Callable[..., Any], *nodes: ast.expr) -> Any:
-    return _finite(function(*map(_translate, nodes)))
+    operands = [*map(_translate, nodes)]
+    return _finite(function(*operands), any(operand.has(sympy.I) for operand in operands))
 
 
-def _finite(value: Any) -> Any:
-    if value.has(sympy.nan, sympy.zoo) or (
-        value.is_number and not (value.evalf().is_real and abs(value.evalf()) <= sys.float_info.max)
+def _finite(value: Any, is_complex: bool = False) -> Any:
+    number = value.evalf() if value.is_number else sympy.S.Zero
+    if value.has(sympy.nan, sympy.zoo) or not (
+        (is_complex or number.is_real) and abs(number) <= sys.float_info.max
     ):
         raise DataError(
             "a part is not a finite real number. Look for a division by zero, a huge power, or a "
@@ -101,12 +105,15 @@ def _truth(test: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *operands: sympy.Piecewise((1, test(*operands)), (0, True))
 
 
-_CONSTANTS = {"pi": sympy.pi, "π": sympy.pi, "e": sympy.E}
+_CONSTANTS = {"pi": sympy.pi, "π": sympy.pi, "e": sympy.E, "i": sympy.I, "j": sympy.I}
 # The other functions of formulas have the same names in SymPy.
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": sympy.Abs,
     "cbrt": lambda a: sympy.sign(a) * sympy.cbrt(abs(a)),
     "ceil": sympy.ceiling,
+    "conj": sympy.conjugate,
+    "real": sympy.re,
+    "imag": sympy.im,
     "exp": lambda a: _power(sympy.E, a),
     "hypot": lambda a, b: sympy.sqrt(a**2 + b**2),
     "log2": lambda a: sympy.log(a, 2),

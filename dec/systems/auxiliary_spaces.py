@@ -9,6 +9,7 @@ from dec.algebra.pairs import Pair
 from dec.arrays.graphs import band_order
 from dec.arrays.tables import Array, Sparse
 from dec.forms.assembly.interpolation import nodal_interpolations
+from dec.forms.phases import transports
 from dec.forms.space import Space
 from dec.mesh.mesh import Mesh
 from dec.parallel.matrices import Matrix, gram, share_of, summed
@@ -45,6 +46,9 @@ def system(space: CochainComplex, k: int, K: Sparse, forms: Array) -> System:
         return System(K, K.shape[0], is_graph(space.d(k)))
     mesh, rows = space.mesh, forms[forms < space.mesh.complex.size(k)]
     pair = mesh.pair(space.essential)
+    if (χ := space.basis(k).phases) is not None:  # constants are no longer in the kernel
+        fields = nodal_interpolations(mesh, k, None, transports(mesh, χ, k))
+        return System(K, len(rows), False, tuple(Π[rows] for Π in fields), mesh.dim)
     # Nodal fields cut off along a tree are no longer smooth, and would not help.
     if k == 0 or len(rows) < len(pair.kept(k)):
         return System(K, len(rows), k == 0, (), mesh.dim)

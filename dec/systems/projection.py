@@ -7,13 +7,15 @@ import numpy as np
 
 from dec.algebra import CochainComplex
 from dec.algebra.pairs import Pair
-from dec.arrays.tables import Array, ratio
+from dec.arrays.tables import Array, adjoint, ratio
 from dec.errors import SolverError, counted, warn
 from dec.forms.fields.coefficients import FieldLike, signature
 from dec.forms.space import Space
+from dec.forms.weighted import WeightedComplex
 from dec.parallel.matrices import Matrix, share_of
-from dec.solvers import Solve
+from dec.solvers import Solve, System
 from dec.solvers.choice import direct_solver
+from dec.solvers.complex_values import ComplexSolve
 from dec.solvers.options import ACCEPTED, AIM, Settings
 from dec.systems import auxiliary_spaces
 
@@ -44,8 +46,14 @@ class Projection:
         self.unknowns = auxiliary_spaces.unknowns(space, k - 1)
         if gauge is not None:
             self.unknowns = self.unknowns[~np.isin(self.unknowns, gauge)]
-        self._d = self.pair.whole.narrow_d(k - 1)[:, self.unknowns].astype(float)
-        self._is_top = isinstance(space, Space) and k == space.dim
+        self._d = 1.0 * self.pair.whole.narrow_d(k - 1)[:, self.unknowns]
+        self._adjoint = adjoint(self._d)
+        self._is_top = (
+            isinstance(space, Space)
+            and k == space.dim
+            and space.phase is None
+            and not callable(space.stars[k])
+        )
         settings.plugin()  # a refusal comes before the work
         self.remedy = "Bring them closer: a ratio of 10⁶ already gives the limit to six digits."
         self.tolerance, self.steps, self.residual = settings.tolerance or AIM, 0, 0.0
@@ -53,12 +61,12 @@ class Projection:
     @cached_property
     def prepared(self) -> Solve:
         """The set-up for K = dᵀ M d on the `unknowns`."""
-        if isinstance(self.space, Space) and self._is_top:
-            return auxiliary_spaces.by_back_substitution(self.space, self.mass)
-        K = self._d.T.tocsr() @ share_of(self.mass) @ self._d
-        return self.settings.prepare(
-            auxiliary_spaces.system(self.space, self.k - 1, K, self.unknowns)
-        )
+        if isinstance(space := self.space, Space) and self._is_top:
+            sweeps = auxiliary_spaces.by_back_substitution(space, self.mass)
+            return ComplexSolve(System(self._d), lambda _: sweeps)
+        K = self._adjoint.tocsr() @ share_of(self.mass) @ self._d
+        system = auxiliary_spaces.system(space, self.k - 1, K, self.unknowns)
+        return ComplexSolve(system, self.settings.prepare)
 
     @property
     def solver(self) -> str:
@@ -87,10 +95,10 @@ class Projection:
         imbalance = np.inf
         for rounds_left in reversed(range(_ROUNDS)):
             Mω = self.mass @ ω
-            if not (b := given - self._d.T @ Mω).any():
+            if not (b := given - self._adjoint @ Mω).any():
                 self.residual = 0.0
                 return ω, x
-            aim, size = self._aim, float(np.sqrt(abs(ω @ Mω)))
+            aim, size = self._aim, float(np.sqrt(abs(np.vdot(ω, Mω))))
             accepted = aim if self.settings.tolerance else max(aim, ACCEPTED)
             floor = max(floor, _ROUNDING * size)  # or an exact ω would shrink without end
             change, residuals = self.prepared(b, max(size, floor))
@@ -115,13 +123,14 @@ class Projection:
             elif len(residuals) > self.settings.max_steps and not min(residuals) <= aim:
                 remedy = f"Raise max_steps, or try the solver {direct!r}"
                 raise self._failure(min(residuals), self.steps - start, history, remedy)
+            x = x.astype(np.result_type(x, change), copy=False)
             x[self.unknowns] += change
             ω = ω + self._d @ change
         remedy = (
             "Rounding holds it there, and a greater tolerance would only hide the error. Bring the "
             "materials closer"
         )
-        if (self.mass.diagonal() < 0).any():
+        if (self.mass.diagonal().real < 0).any():
             remedy = (
                 f"The metric has negative weights. Use the Galerkin one or the solver {direct!r}"
             )
@@ -160,7 +169,9 @@ class Projection:
         )
 
 
-def projection(V: Space, k: int, weight: FieldLike, settings: Settings) -> Projection:
+def projection(
+    V: Space | WeightedComplex, k: int, weight: FieldLike, settings: Settings
+) -> Projection:
     """The projection of a space's k-forms.
 
     The space keeps the last one with a weight and the last one without, so a sweep over materials

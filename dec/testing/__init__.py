@@ -9,8 +9,9 @@ except ImportError as error:
     ) from error
 
 from dec import plugins
-from dec.testing import complex_laws, solver_laws, space_laws, star_laws
+from dec.testing import complex_laws, residual_laws, solver_laws, space_laws, star_laws
 from dec.testing.printing import code
+from dec.testing.residual_laws import convergence_rates
 from dec.testing.running import Case, Law, Verdict, defined_in, law, laws, replay
 from dec.testing.strategies.algebra import (
     KnownComplex,
@@ -34,6 +35,7 @@ __all__ = [
     "cochains",
     "code",
     "complexes",
+    "convergence_rates",
     "domains",
     "facet_lists",
     "forms",
@@ -50,4 +52,4 @@ __all__ = [
 
 @plugins.register("laws", "dec")
 def _laws() -> list[Law]:
-    return defined_in(complex_laws, space_laws, star_laws, solver_laws)
+    return defined_in(complex_laws, space_laws, star_laws, residual_laws, solver_laws)

@@ -143,6 +143,7 @@ def _of_complex(K: CochainComplex) -> Call:
             "essential": len(K.essential) and Call("np.array", (K.essential,)),
             "conforming": K.conforming != "curl" and K.conforming,
             "metric": K.metric != "galerkin" and K.metric,
+            "phase": K.phase is not None and K.phase.tolist(),
         }
         return Call(
             "dec.DeRham", (K.mesh,), {key: given for key, given in options.items() if given}

@@ -37,6 +37,8 @@ def solve(
     if isinstance(f, str) or not isinstance(f, Sequence) or len(f) != V.dim + 1:
         raise DataError(f"give f as a list with a form, or None, for each degree 0..{V.dim}.")
     settings, F = Settings.of(options), [_load(V, *item) for item in enumerate(f)]
+    if method == "monolithic" and (V.phase is not None or any(map(np.iscomplexobj, F))):
+        raise DataError('the method "monolithic" takes real data and no phase. Use "cascade".')
     u, p = cascade(V, F, settings) if method == "cascade" else Dirac(V)(dict(enumerate(F)))
     return [V.form(*item) for item in enumerate(u)], [V.form(*item) for item in enumerate(p)]
 

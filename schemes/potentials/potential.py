@@ -58,6 +58,7 @@ def potential(
     """
     if not isinstance(f, Form) or not 1 <= f.degree <= f.mesh.dim:
         raise DataError(f"a potential needs a Form of degree 1 or more, not {f!r}.")
+    f.require_real("a potential")
     require_choice("gauge", gauge, ["tree", "stable"])
     require_choice("method", method, METHODS)
     if not is_number(atol) or atol < 0:

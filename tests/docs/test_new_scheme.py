@@ -35,7 +35,7 @@ def load(monkeypatch):
 def test_the_listings_are_the_files_and_the_scheme_is_short():
     assert blocks("python") == [SOURCE]
     assert blocks("toml") == [(PACKAGE / "pyproject.toml").read_text("utf-8")]
-    assert len(SOURCE.splitlines()) < 50
+    assert len(SOURCE.splitlines()) < 30
 
 
 def test_the_commands_print_what_the_guide_shows(tmp_path):
@@ -67,7 +67,7 @@ def test_the_counterexample_fails_without_the_boundary_term_alone(load):
     message, code = blocks("text")[2].split("\n\n")
     load(SOURCE)
     exec(code, {})
-    load(re.sub(r" F = .*", " F = -W.load(0, div.source)", SOURCE))
+    load(re.sub(r" F -= .*", "", SOURCE))
     with pytest.raises(AssertionError) as caught:
         exec(code, {})
     assert message == f"Here {caught.value}"

@@ -1,9 +1,10 @@
 """Hodge theory: harmonic forms and decompositions, from exact topology and semidefinite solves."""
 
+from dec.weak.spectra import Eigenpairs
 from topology.hodge import by_projection as _registers_a_method  # noqa: F401
 from topology.hodge.decomposition import Decomposition, DecompositionMethod, hodge_decomposition
 from topology.hodge.harmonic import harmonic_forms
-from topology.hodge.laplacian import Eigenpairs, eigenpairs, solve_laplacian
+from topology.hodge.laplacian import eigenpairs, solve_laplacian
 from topology.hodge.morrey_friedrichs import FiveParts, hodge_morrey_friedrichs
 
 __all__ = [

@@ -5,10 +5,11 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec import Cochain, CochainComplex, DataError, Form, plugins
+from dec import Cochain, CochainComplex, Form, plugins
 from dec.arrays.graphs import components
-from dec.arrays.tables import Array, Sparse, as_real
+from dec.arrays.tables import Array, Sparse
 from dec.forms.fields.coefficients import FieldLike
+from dec.forms.weighted import WeightedComplex
 from dec.parallel import matrices
 from dec.solvers.options import Settings, SolverOptions
 from dec.systems.auxiliary_spaces import is_graph
@@ -60,7 +61,7 @@ def _of_form(u: Form, weight: FieldLike, settings: Settings) -> Decomposition[Fo
 def _of_cochain(u: Cochain, weight: ArrayLike | None, settings: Settings) -> Decomposition[Cochain]:
     """The harmonic part is what is left, for a graph may have as many cycles as edges."""
     K, k, values = u.complex, u.degree, u.values.astype(float)
-    w = _weights(weight, k, len(values))
+    w = WeightedComplex(K).weights(k, weight)
     d, boundary = K.d(k - 1), K.boundary(k + 1)
     exact, x = _in_range(d, values, w, settings)
     weighted, y = _in_range(boundary, w * values, 1 / w, settings)
@@ -89,19 +90,3 @@ def _least(A: Sparse, x: Array, settings: Settings) -> Array:
         part = components(abs(A).T @ abs(A))
         return np.asarray(x - (np.bincount(part, x) / np.bincount(part))[part]) if len(x) else x
     return _in_range(A.T.tocsr(), x, np.ones(len(x)), settings)[0]
-
-
-def _weights(given: ArrayLike | None, k: int, size: int) -> Array:
-    try:
-        w = np.broadcast_to(as_real(1 if given is None else given, "the weight"), (size,))
-    except (TypeError, ValueError):
-        raise DataError(
-            f"the weight of a cochain is one number, or one for each of the {size} cells of "
-            f"degree {k}."
-        ) from None
-    if (wrong := np.flatnonzero(~(np.isfinite(w) & (w > 0)))).size:
-        raise DataError(
-            f"weights must be positive and finite, but cell {wrong[0]} has {w[wrong[0]]}. To leave "
-            "a cell out, build the complex without it."
-        )
-    return w

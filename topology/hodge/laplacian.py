@@ -6,46 +6,48 @@ and d carries that problem to the exact (k+1)-forms. So no mixed system is neede
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Literal, NamedTuple, TypeAlias, Unpack
+from typing import Any, Literal, TypeAlias, Unpack
 
 import numpy as np
 
-from dec import DataError, DeRham, Form
+from dec import CochainComplex, DataError, DeRham, Form
 from dec.arrays.tables import Array, frozen
 from dec.errors import counted, unknown
 from dec.forms.fields.coefficients import FieldLike
 from dec.solvers.options import Settings, SolverOptions
+from dec.weak import Eigenpairs
 from topology.hodge.harmonic import harmonic_forms
 from topology.hodge.modes import coexact_modes, ranks
-from topology.hodge.splitting import Splitting, length, load_of, splitting
+from topology.hodge.splitting import (
+    HodgeSpace,
+    Splitting,
+    hodge_space,
+    length,
+    load_of,
+    splitting,
+    star_name,
+)
 
 Weights: TypeAlias = Mapping[int, FieldLike] | None
 """A material for the inner product of some degrees. The others have 1."""
 
 
-class Eigenpairs(NamedTuple):
-    """Ascending eigenvalues, each as often as it occurs, and their orthonormal forms."""
-
-    values: Array
-    forms: list[Form]
-
-    def __repr__(self) -> str:
-        return f"Eigenpairs({len(self.values)} values up to {max(self.values, default=0):.6g})"
-
-
 def solve_laplacian(
-    V: DeRham,
+    V: CochainComplex,
     k: int,
     f: FieldLike,
     weights: Weights = None,
     **options: Unpack[SolverOptions],
-) -> tuple[Form, Form]:
+) -> tuple[Any, Any]:
     """The k-forms u and p with Δu + p = f, where p is harmonic and u is orthogonal to those.
 
     `f` is a form or a field. `weights` maps degrees to materials w. Then δ is the adjoint of d in
     the weighted products, and the equation is w_k (Δu + p) = f.
+
+    On a complex that is no `DeRham`, all are cochains, and a weight has a number for each cell.
     """
-    w, settings = _checked(V, k, weights), Settings.of(options)
+    V = hodge_space(V, k, "the Laplacian needs")
+    w, settings = _checked(V, weights), Settings.of(options)
     split = {j: splitting(V, j, w.get(j), settings) for j in range(V.dim + 1) if abs(j - k) < 2}
     _require_positive(split.values() if k else ())
     here, F = split[k], _load(V, k, f)
@@ -62,7 +64,7 @@ def solve_laplacian(
 
 
 def eigenpairs(
-    V: DeRham,
+    V: CochainComplex,
     k: int,
     count: int = 6,
     modes: Literal["all", "exact", "coexact"] = "all",
@@ -75,12 +77,14 @@ def eigenpairs(
 
     `modes` is "coexact" for those of δd (for 1-forms, Maxwell's), "exact" for those of dδ, or
     "all". With `harmonic`, the harmonic forms come first, and count too. `weights` maps degrees to
-    materials, and the forms are orthonormal in the weighted product.
+    materials, and the forms are orthonormal in the weighted product. On a complex that is no
+    `DeRham` they are cochains, and a weight has a number for each cell.
 
     `tolerance` bounds the relative residual of each pair, by default to 1e-8. The error of a value
     goes with its square.
     """
-    w, settings = _checked(V, k, weights), Settings.of(options)
+    V = hodge_space(V, k, "the Laplacian needs")
+    w, settings = _checked(V, weights), Settings.of(options)
     degrees = {"all": (k - 1, k), "exact": (k - 1,), "coexact": (k,)}
     if not isinstance(modes, str) or modes not in degrees:
         raise DataError(unknown("choice of modes", modes, degrees))
@@ -88,10 +92,12 @@ def eigenpairs(
     zeros = V.size(k) - rank[k] - rank[k - 1] if harmonic else 0
     _require_count(count, zeros + sum(rank[j] for j in degrees[modes]), k, modes)
 
-    pairs: list[tuple[float, Form]] = []
+    pairs: list[tuple[float, Any]] = []
     exactly = replace(settings, tolerance=None)
     if zeros:
-        forms = harmonic_forms(V, k, w.get(k), True, solver=exactly)
+        forms = harmonic_forms(
+            V if isinstance(V, DeRham) else V.complex, k, w.get(k), True, solver=exactly
+        )
         pairs += [(0.0, form) for form in forms]
     for j in (j for j in degrees[modes] if rank[j] and count > zeros):
         here, above = (splitting(V, i, w.get(i), exactly) for i in (j, j + 1))
@@ -103,12 +109,7 @@ def eigenpairs(
     return Eigenpairs(frozen(np.array([λ for λ, _ in pairs])), [form for _, form in pairs])
 
 
-def _checked(V: DeRham, k: int, weights: Weights) -> Mapping[int, FieldLike]:
-    if not isinstance(V, DeRham):
-        raise DataError(
-            f"the Laplacian needs a DeRham space, not {type(V).__name__}. Try dec.DeRham(mesh)."
-        )
-    V.basis(k)  # refuses what is no degree
+def _checked(V: HodgeSpace, weights: Weights) -> Mapping[int, FieldLike]:
     if weights is None:
         return {}
     if not isinstance(weights, Mapping) or not set(weights) <= set(range(V.dim + 1)):
@@ -134,15 +135,16 @@ def _require_positive(splittings: Iterable[Splitting]) -> None:
     """Refuse a star that is no inner product. For 0-forms, that of degree 1 need not be one."""
     for split in splittings:
         V, kept = split.space, split.space.pair.kept(split.k)
-        if (wrong := kept[split.project.mass.diagonal()[kept] <= 0]).size:
+        wrong = kept[split.project.mass.diagonal()[kept].real <= 0]
+        if wrong.size and isinstance(V, DeRham):
             raise DataError(
-                f"the {V.metric} star of degree {split.k} is not positive at "
+                f"the {star_name(V, split.k)} star of degree {split.k} is not positive at "
                 f"{V.mesh.place(split.k, wrong[0])}, so δ is no adjoint. Use a mesh whose cells "
                 "hold their circumcentres, or the Galerkin or barycentric metric."
             )
 
 
-def _load(V: DeRham, k: int, f: FieldLike) -> Array:
+def _load(V: HodgeSpace, k: int, f: FieldLike) -> Array:
     if isinstance(f, Form) and f.degree != k:
         raise DataError(f"f must have the degree {k} of the unknown, but it is {f!r}.")
     return load_of(V, k, f)

@@ -7,15 +7,14 @@ from itertools import accumulate
 import numpy as np
 from scipy import sparse
 
-from dec import DataError, DeRham, SolverError
+from dec import DataError, SolverError
 from dec.arrays.memory import require_memory
-from dec.arrays.tables import Array
+from dec.arrays.tables import Array, adjoint
 from dec.errors import counted
 from dec.forms.fields.coefficients import FieldLike
 from dec.parallel.matrices import Matrix, gram, share_of, summed
 from dec.solvers.options import Settings
-from topology.hodge.splitting import Splitting, splitting
-from topology.spaces import homology
+from topology.hodge.splitting import HodgeSpace, Splitting, splitting, star_name
 
 SMALL = 400
 """So few unknowns are quicker by a dense solver."""
@@ -29,9 +28,9 @@ _ROUGH = 1e-2
 """The accuracy of a direction of search. More of it costs steps, and saves hardly any."""
 
 
-def ranks(V: DeRham) -> list[int]:
+def ranks(V: HodgeSpace) -> list[int]:
     """The rank of each d_k, which is the number of coexact k-forms."""
-    others = np.subtract(V.sizes, homology(V.mesh, V.essential).betti).tolist()
+    others = np.subtract(V.sizes, V.betti).tolist()
     return list(accumulate(others, lambda exact, size: size - exact))
 
 
@@ -55,10 +54,10 @@ def coexact_modes(
     K, M = gram(d.T.tocsr(), M_above), gram(sparse.eye_array(size).tocsr(), _mass(here))
     values, columns = eigh(K.toarray(), M.toarray())
     if values[0] < -1e-9 * values[-1]:
-        raise _indefinite(V)
+        raise _indefinite(V, here.k + 1)
     U = columns[:, size - rank :][:, :count]  # topology says how many values are zero
     # Rayleigh's quotient is free of the rounding that the greatest value leaves in the others.
-    return np.einsum("ij,ij->j", d @ U, M_above @ (d @ U)), U.T
+    return np.vecdot((d @ U).T, (M_above @ (d @ U)).T).real, U.T
 
 
 def _davidson(
@@ -68,13 +67,13 @@ def _davidson(
 
     One start vector would span only one form of each eigenspace. A random block spans as many as
     it has rows, and it has more than are asked for. The rows of X are coexact and K-orthonormal,
-    so the eigenvalues of G = X M Xᵀ stand for 1 / λ.
+    so the eigenvalues of G = X̄ M Xᵀ stand for 1 / λ.
     """
     V, tolerance = here.space, settings.tolerance or _TOLERANCE
-    d, M, M_above = V.d(here.k).astype(float), _mass(here), _mass(above)
+    d, M, M_above = 1.0 * V.d(here.k), _mass(here), _mass(above)
 
     def K(rows: Array) -> Array:
-        return np.asarray((d.T @ (M_above @ (d @ rows.T))).T)
+        return np.asarray((adjoint(d) @ (M_above @ (d @ rows.T))).T)
 
     def green(residual: Array, λ: float) -> Array:
         """K⁻¹ of a residual, up to a closed form. It is zero for one within the tolerance."""
@@ -82,18 +81,18 @@ def _davidson(
         load = residual - M @ (exact + here.harmonic(residual))
         return above.solve(np.zeros(d.shape[0]), load, tolerance / _ROUGH)[1]
 
-    W = np.random.default_rng(0).normal(size=(block, M.shape[0])) / np.sqrt(M.diagonal())
+    W = np.random.default_rng(0).normal(size=(block, M.shape[0])) / np.sqrt(M.diagonal().real)
     X, G, last, history = W[:0], np.zeros((0, 0)), np.zeros((0, 0)), []
     for _ in range(settings.max_steps):
         W = np.array([here.with_codifferential(w, None) for w in _orthonormal(W, X, K)])
         X = np.vstack([X, W.reshape(-1, X.shape[1])])
-        new = X @ (M @ X[len(G) :].T)
-        G = np.block([[G, new[: len(G)]], [new.T]])
+        new = X.conj() @ (M @ X[len(G) :].T)
+        G = np.block([[G, new[: len(G)]], [new.conj().T]])
         μ, C = (a[..., ::-1] for a in np.linalg.eigh(G))
         λ, U = 1 / μ[:block], C[:, :block].T @ X
         W = np.array([green(r, λ[0]) for r in K(U) - λ[:, None] * (M @ U.T).T])
-        if ((squares := np.einsum("ij,ij->i", W, K(W))) < 0).any():
-            raise _indefinite(V)
+        if ((squares := np.vecdot(W, K(W)).real) < 0).any():
+            raise _indefinite(V, here.k + 1)
         history.append(float(np.sqrt(squares[:count].max())))
         if history[-1] <= tolerance:
             return λ[:count], np.sqrt(λ[:count, None]) * U[:count]
@@ -103,7 +102,7 @@ def _davidson(
             # With the forms of the step before, the pace stays that of conjugate gradients.
             before = np.pad(before, ((0, len(X) - len(before)), (0, 0)))
             Q = np.linalg.qr(np.hstack([C[:, : 2 * block], before]))[0]
-            X, G, last = Q.T @ X, Q.T @ G @ Q, Q.T @ last
+            X, G, last = Q.T @ X, Q.conj().T @ G @ Q, Q.conj().T @ last
     raise SolverError(
         f"the eigenpairs did not converge: after {counted(len(history), 'step')} the relative "
         f"residual is {history[-1]:.1e}, and the tolerance is {tolerance:.1e}. Raise max_steps or "
@@ -114,10 +113,10 @@ def _davidson(
 
 def _orthonormal(W: Array, X: Array, K: Callable[[Array], Array]) -> Array:
     """K-orthonormal rows that span what W adds to X."""
-    W = W / np.sqrt(abs(np.einsum("ij,ij->i", W, K(W))))[:, None]
+    W = W / np.sqrt(abs(np.vecdot(W, K(W)).real))[:, None]
     for _ in range(2):  # the second pass mends what cancellation spoils in the first
-        W = W - K(W) @ X.T @ X
-        squares, axes = np.linalg.eigh(K(W) @ W.T)
+        W = W - K(W) @ X.conj().T @ X
+        squares, axes = np.linalg.eigh(K(W).conj() @ W.T)
         W = (axes[:, squares > 1e-10] / np.sqrt(squares[squares > 1e-10])).T @ W
     return np.asarray(W)
 
@@ -127,8 +126,8 @@ def _mass(split: Splitting) -> Matrix:
     return M if len(kept) == M.shape[0] else summed(share_of(M)[kept][:, kept])
 
 
-def _indefinite(V: DeRham) -> DataError:
+def _indefinite(V: HodgeSpace, k: int) -> DataError:
     return DataError(
-        f"with the {V.metric} star, the Laplacian of this mesh has negative eigenvalues. Use a "
-        "mesh whose cells hold their circumcentres, or the Galerkin or barycentric metric."
+        f"with the {star_name(V, k)} star, the Laplacian of this mesh has negative eigenvalues. "
+        "Use a mesh whose cells hold their circumcentres, or the Galerkin or barycentric metric."
     )

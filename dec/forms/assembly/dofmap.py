@@ -11,7 +11,7 @@ from scipy import sparse
 from dec.algebra import CochainComplex
 from dec.algebra.complexes import Matrices
 from dec.arrays.memory import require_memory
-from dec.arrays.tables import Array, frozen, index_type
+from dec.arrays.tables import Array, frozen, index_type, rows_of
 from dec.arrays.values import Value
 from dec.elements.element import Element
 from dec.errors import DataError
@@ -25,12 +25,13 @@ class Basis(Value):
     """An element's forms on every cell, joined where cells share a face.
 
     They are numbered block by block, and within a block face by face. So Whitney's forms come
-    first, with the numbers of the k-simplices.
+    first, with the numbers of the k-simplices. `phases` has a factor for each point, or is None.
     """
 
     mesh: Mesh
     element: Element
     conforming: str
+    phases: Array | None = None
 
     @property
     def k(self) -> int:
@@ -38,7 +39,7 @@ class Basis(Value):
 
     @property
     def proxy(self) -> Proxy:
-        return Proxy(self.mesh, self.k, self.conforming)
+        return Proxy(self.mesh, self.k, self.conforming, self.phases is None)
 
     @property
     def size(self) -> int:
@@ -69,6 +70,19 @@ class Basis(Value):
             start += length
         return frozen(np.hstack(parts))
 
+    def factors(self, cells: Array) -> Array:
+        """The phase with which each cell sees each of its forms, or just 1."""
+        if self.phases is None:
+            return np.ones((1, 1))
+        return np.asarray(
+            self.phases[self.mesh.corner_points[cells][:, self.element.first_corners]]
+        )
+
+    def gathered(self, coefficients: Array, cells: Array) -> Array:
+        """The coefficients of each cell's forms, as that cell sees them."""
+        local = coefficients[rows_of(self.dofmap, cells)]
+        return np.asarray(local if self.phases is None else local * self.factors(cells))
+
     def on_facets(self, facets: Array) -> Array:
         """The numbers of the forms that have a trace on some facets. They are its basis there."""
         if self.k == self.mesh.dim:
@@ -81,11 +95,11 @@ class Basis(Value):
         return np.concatenate([np.repeat(masks[dim], each) for _, dim, each in self.element.blocks])
 
 
-def complex_of(bases: Sequence[Basis]) -> CochainComplex:
-    """The matrices of d. They hold whole numbers at every order, and know nothing of geometry."""
+def complex_of(bases: Sequence[Basis], whitney: CochainComplex) -> CochainComplex:
+    """The matrices of d, from those of Whitney's forms. They know nothing of geometry."""
     matrices = []
     for k, (here, above) in enumerate(pairwise(bases)):
-        incidence, primitive = here.mesh.complex.narrow_d(k), here.part("primitive")
+        incidence, primitive = whitney.narrow_d(k), here.part("primitive")
         shape = above.size - incidence.shape[0], here.size - incidence.shape[1]
         shift = sparse.eye_array(*shape, k=primitive.start - incidence.shape[1], dtype=np.int8)
         matrices.append(sparse.csr_array(sparse.block_diag([incidence, shift], format="csr")))

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from dec.arrays.tables import BLOCK, Array, Sparse, blocks, frozen, products, rows_of
+from dec.arrays.tables import BLOCK, Array, Sparse, blocks, frozen, products, rows_of, scattered
 from dec.elements.element import Element
 from dec.elements.quadrature import rule
 from dec.forms.assembly.dofmap import Basis
@@ -35,13 +35,15 @@ def stiffness_matrix(
     return _gram_matrix(basis, basis.element.d(above.element), above, weight, essential, spare)
 
 
-def mass_product(basis: Basis, material: Coefficient, a: Array, b: Array) -> float:
-    """a·Mb for the mass matrix M of all basis forms, which is never assembled."""
+def mass_product(basis: Basis, material: Coefficient, a: Array, b: Array) -> complex:
+    """b̄·Ma for the mass matrix M of all basis forms, which is never assembled."""
     cells, done, total = np.concatenate([piece.members for piece in material.pieces]), 0, 0.0
     for M in _cell_matrices(np.eye(basis.element.size), basis, material, material.pieces):
-        forms = basis.dofmap[cells[done : (done := done + len(M))]]
-        total += np.einsum("ci,cij,cj->", a[forms], M, b[forms])
-    return float(total)
+        block = cells[done : (done := done + len(M))]
+        total += np.einsum(
+            "ci,cij,cj->", basis.gathered(b, block).conj(), M, basis.gathered(a, block)
+        )
+    return total
 
 
 def _gram_matrix(
@@ -56,9 +58,17 @@ def _gram_matrix(
     pieces = [replace(p, members=m) for p, m in zip(weight.pieces, members, strict=True)]
     if keep := not is_kept and basis.element.below == 1 and 0 < basis.k < basis.mesh.dim:
         spare["pattern"] = [array.copy() for array in key], plan
-    return cast(SparsityPattern, pattern).sum(
-        _cell_matrices(L[:, used], image, weight, pieces), keep
-    )
+    matrices = _cell_matrices(L[:, used], image, weight, pieces)
+    if basis.phases is not None:
+        matrices = _with_phases(matrices, basis.factors(np.concatenate(members))[:, used])
+    return cast(SparsityPattern, pattern).sum(matrices, keep)
+
+
+def _with_phases(matrices: Iterator[Array], factors: Array) -> Iterator[Array]:
+    done = 0
+    for M in matrices:
+        χ = factors[done : (done := done + len(M))]
+        yield χ.conj()[:, :, None] * M * χ[:, None]
 
 
 def _cell_matrices(
@@ -118,7 +128,8 @@ def load_vector(basis: Basis, field: Coefficient) -> Array:
             moments = ((weights * forms.monomials(samples.barycentric).T) @ values.T).T
             moments = products(moments, proxy.frames(samples) * samples.measures[:, None, None])
             terms = np.tensordot(moments, forms.table, ((1, 2), (1, 2)))
-            np.add.at(load, rows_of(basis.dofmap, samples.cells).ravel(), terms.ravel())
+            terms = terms * basis.factors(samples.cells).conj()
+            load = scattered(load, rows_of(basis.dofmap, samples.cells), terms)
     return load
 
 

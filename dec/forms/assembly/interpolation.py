@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dec.arrays.tables import Array, Sparse, mask_of, products, rows_of, table_matrix
+from dec.arrays.tables import Array, Sparse, mask_of, products, rows_of, scattered, table_matrix
 from dec.elements.quadrature import rule_degree
 from dec.forms.assembly.dofmap import Basis
 from dec.forms.fields.coefficients import Coefficient, LocalCoefficient
@@ -29,6 +29,7 @@ def merged(parts: Iterable[Part], size: int) -> Array:
     """The interpolants of several pieces in one array. Where pieces meet, they are averaged."""
     sums, sides = np.zeros(size), np.zeros(size)
     for numbers, values in parts:
+        sums = sums.astype(np.result_type(sums, values), copy=False)
         sums[numbers] += values
         sides[numbers] += 1
     return np.asarray(sums / sides.clip(min=1))
@@ -49,15 +50,15 @@ def interpolant(basis: Basis, dim: int, piece: LocalCoefficient) -> Part:
     values = np.zeros(basis.size)
     for m in () if piece.is_zero else dims:  # each face builds on those below it
         if masks[m].any():
-            _fit(basis, piece, among, m, masks[m], values)
+            values = _fit(basis, piece, among, m, masks[m], values)
     numbers = np.flatnonzero(basis.on(masks))
     return numbers, values[numbers]
 
 
 def _fit(
     basis: Basis, piece: LocalCoefficient, among: Array, m: int, faces: Array, values: Array
-) -> None:
-    """Give the forms that belong to some m-faces the `values` that match the piece's moments."""
+) -> Array:
+    """The `values`, with those on some m-faces set to match the piece's moments."""
     mesh, element = basis.mesh, basis.element.on(m)
     if piece.broken:  # the mean over all the cells round a face
         rows, local = np.nonzero(faces[mesh.complex.cell_faces(m)[among]])
@@ -75,17 +76,23 @@ def _fit(
         if sample.shape[1] == 1:
             monomials = monomials.sum(axis=1, keepdims=True)
         moments = products((monomials @ sample.T).T, basis.proxy.pullbacks(samples))
-        numbers = basis.dofmap[samples.cells[:, None], basis.element.closures(m)[local[at[0]]]]
+        closure = basis.element.closures(m)[local[at[0]]]
+        numbers, χ = basis.dofmap[samples.cells[:, None], closure], np.ones((1, len(own)))
+        if basis.phases is not None:
+            χ = basis.factors(samples.cells)[:, closure]
         found = np.tensordot(moments, tests.table, ((1, 2), (1, 2)))
-        found -= values[numbers[:, ~own]] @ overlap
-        np.add.at(values, numbers[:, own].ravel(), (shares[at, None] * found).ravel())
+        found = found - (χ[:, ~own] * values[numbers[:, ~own]]) @ overlap
+        values = scattered(values, numbers[:, own], shares[at, None] * χ[:, own].conj() * found)
+    return values
 
 
-def nodal_interpolations(mesh: Mesh, k: int, x: Array | None = None) -> list[Sparse]:
+def nodal_interpolations(
+    mesh: Mesh, k: int, x: Array | None = None, phases: Array | float = 1
+) -> list[Sparse]:
     """For each basis form dx_I, the matrix from φ's vertex values to the interpolant of φ dx_I.
 
     The x_i are the coordinates, or any functions whose values at the vertices are columns of `x`.
     """
     vertices, size = mesh.complex.vertices(k), mesh.complex.size(0)
     integrals = mesh.multivectors(k) if x is None else multivectors(x[vertices])
-    return [table_matrix(vertices, dx[:, None] / (k + 1), size) for dx in integrals.T]
+    return [table_matrix(vertices, phases * dx[:, None] / (k + 1), size) for dx in integrals.T]

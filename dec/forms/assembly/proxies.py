@@ -33,11 +33,12 @@ Conforming: TypeAlias = Literal["curl", "div"]
 
 @dataclass(frozen=True)
 class Proxy:
-    """The fields that stand for the k-forms on a mesh."""
+    """The fields that stand for the k-forms on a mesh. With a phase they are not periodic."""
 
     mesh: Mesh
     k: int
     conforming: str
+    is_periodic: bool = True
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -92,16 +93,19 @@ class Proxy:
         given = (
             {g: read(f) for g, f in given.items()} if isinstance(given, Mapping) else read(given)
         )
+        shapes, is_normal = [self.shape], False
         if facets is None:
-            return as_coefficient(self.mesh, given, [self.shape], name)
-        if not self._is_flux:
-            return as_boundary_coefficient(self.mesh, given, [self.shape], name, facets)
-        if not np.isin(facets, self.mesh.boundary_facets).all():
+            return as_coefficient(
+                self.mesh, given, shapes, name, is_real=False, is_periodic=self.is_periodic
+            )
+        if self._is_flux and not (
+            is_normal := np.isin(facets, self.mesh.boundary_facets).all().item()
+        ):
             name += ", where no normal is outward because facets lie inside the mesh,"
-            return as_boundary_coefficient(self.mesh, given, [self.shape], name, facets)
-        return as_boundary_coefficient(self.mesh, given, [self.shape, ()], name, facets).map(
-            as_vector
+        field = as_boundary_coefficient(
+            self.mesh, given, shapes + [()] * is_normal, name, facets, is_real=False
         )
+        return field.map(as_vector) if is_normal else field
 
     def _of_symbolic(self, name: str, given: Any) -> Any:
         """A symbolic form in the space round the mesh, as the field of its pullback."""
@@ -118,7 +122,10 @@ class Proxy:
             edges = minors(samples.jacobians, k)
             return self.values(np.atleast_3d(values) @ edges, samples)
 
-        return as_coefficient(mesh, components, [shape], name).map(pulled_back).pieces[0]
+        field = as_coefficient(
+            mesh, components, [shape], name, is_real=False, is_periodic=self.is_periodic
+        )
+        return field.map(pulled_back).pieces[0]
 
     def pullbacks(self, samples: QuadraturePoints) -> Array:
         """For each sampled m-face, the matrix from a field to its trace: (N, size, C(m, k)).
@@ -130,7 +137,10 @@ class Proxy:
         if self.k == self.mesh.dim:
             density = self.mesh.orientation[samples.cells] * samples.measures * factorial(self.k)
             return np.asarray(density[:, None, None])
-        edges = samples.tangents
+        return self.on(samples.tangents, samples)
+
+    def on(self, edges: Array, samples: QuadraturePoints) -> Array:
+        """The matrix from a vector-valued field to the form's values on k-tuples of the `edges`."""
         return self._turned(minors(edges, self.k), samples)
 
 

@@ -39,6 +39,7 @@ class SparsityPattern:
         matrix: Sparse = sparse.csr_array((np.zeros(given.nnz), indices, indptr), given.shape)
         starts, face = unsigned(np.append(matrix.indptr, matrix.indptr[-1:])), self._face
         for entries in matrices:
+            matrix.data = matrix.data.astype(np.result_type(matrix.data, entries), copy=False)
             block = slice(done, done := done + len(entries))
             places = unsigned(self._rows[block].copy()), self._offsets[block].astype(np.uint32)
             _add(matrix.data, starts, face, *places, np.ascontiguousarray(entries))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dec.arrays.tables import Array, blocks, table_matrix
+from dec.arrays.tables import Array, blocks, ratio, table_matrix
 from dec.forms.fields.samples import QuadraturePoints
 from dec.mesh.mesh import Mesh
 
@@ -34,6 +34,16 @@ class CellwiseField(ABC):
         """Whether it is a polynomial on each cell, so that quadrature can be exact."""
         return True
 
+    @property
+    def is_periodic(self) -> bool:
+        """Whether it is the same on both sides of a seam, and has no phase."""
+        return True
+
+    @property
+    def nodes(self) -> Array:
+        """For each cell, numbers for its corners. Means are taken over corners with one number."""
+        return self.mesh.complex.cell_faces(0) if self.is_periodic else self.mesh.corner_points
+
     @abstractmethod
     def sample(self, samples: QuadraturePoints) -> Array:
         """The values (N, Q, ...) at samples of the field's own mesh."""
@@ -59,11 +69,11 @@ class CellwiseField(ABC):
         parts = [
             self.sample(QuadraturePoints(mesh, cells[b], corners)) for b in blocks(len(cells), 128)
         ]
-        values, vertices = np.concatenate(parts), mesh.complex.cell_faces(0)
+        values, vertices = np.concatenate(parts), self.nodes
         volumes = np.repeat(mesh.volumes(), mesh.dim + 1)[:, None]
-        weights = table_matrix(vertices.reshape(-1, 1), volumes, mesh.complex.size(0)).T
-        means = weights @ values.reshape(vertices.size, -1) / weights.sum(axis=1)[:, None]
-        result = np.zeros((len(mesh.points), *values.shape[2:]))
+        weights = table_matrix(vertices.reshape(-1, 1), volumes, vertices.max() + 1).T
+        means = ratio(weights @ values.reshape(vertices.size, -1), weights.sum(axis=1)[:, None])
+        result = np.zeros((len(mesh.points), *values.shape[2:]), values.dtype)
         result[mesh.point_numbers(mesh.dim)] = means[vertices].reshape(values.shape)
         return result
 
@@ -92,6 +102,10 @@ class Derived(CellwiseField):
     @property
     def is_polynomial(self) -> bool:
         return self.keeps_polynomials and self.source.is_polynomial
+
+    @property
+    def is_periodic(self) -> bool:
+        return self.source.is_periodic
 
     def sample(self, samples: QuadraturePoints) -> Array:
         return self.function(samples)

@@ -4,11 +4,11 @@ import inspect
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Protocol, Self, TypeAlias, Union
+from typing import Any, NamedTuple, Protocol, Self, TypeAlias, Union
 
 import numpy as np
 
-from dec.arrays.tables import Array, is_number, mask_of, unmasked
+from dec.arrays.tables import Array, as_array, inexact, is_scalar, mask_of, unmasked
 from dec.elements.quadrature import highest_degree, rule_degree
 from dec.errors import DataError, about, counted
 from dec.forms.fields import formulas
@@ -28,7 +28,8 @@ FieldLike: TypeAlias = Union[
     "float | str | Array | Symbolic | Callable[[Array], Any] | Sequence[FieldLike]",
     "CellwiseField | Coefficient | LocalCoefficient | Mapping[str, Any] | None",
 ]
-"""A constant, a formula, a SymPy expression, a list of those, a callable, a Form, or a dict."""
+"""A constant, a formula, a SymPy expression, a list of those, a callable, a Form, an array by
+cell, or a dict."""
 
 Shape: TypeAlias = tuple[int, ...]
 
@@ -114,19 +115,41 @@ class Coefficient:
     ) -> Array:
         """`function` of the field's values and of x, at samples that may lie in any piece."""
         result = np.empty_like(x)
-        for piece in self.pieces:
-            at = np.searchsorted(piece.members, samples.cells).clip(max=len(piece.members) - 1)
-            if (inside := piece.members[at] == samples.cells).any():
-                λ = samples.barycentric
-                part = QuadraturePoints(
-                    self.mesh, samples.cells[inside], λ[inside] if λ.ndim == 3 else λ
-                )
-                result[inside] = function(piece.sample(part), x[inside])
+        for inside, values in self.parts(samples, samples.cells):
+            result[inside] = function(values, x[inside])
         return result
+
+    def parts(self, samples: QuadraturePoints, simplices: Array) -> Iterator[tuple[Array, Array]]:
+        """For each piece that holds some of the samples' simplices, their mask and its values."""
+        for piece in self.pieces:
+            at = np.searchsorted(piece.members, simplices).clip(max=len(piece.members) - 1)
+            if (inside := piece.members[at] == simplices).all():
+                yield inside, piece.sample(samples)
+            elif inside.any():
+                λ = samples.barycentric
+                λ = λ[inside] if λ.ndim == 3 else λ
+                yield (
+                    inside,
+                    piece.sample(replace(samples, cells=samples.cells[inside], barycentric=λ)),
+                )
+
+
+class _Wanted(NamedTuple):
+    """The shapes that a field's values may have, and whether they must be real."""
+
+    shapes: Collection[Shape]
+    is_real: bool
 
 
 def as_coefficient(
-    mesh: Mesh, given: FieldLike, shapes: Collection[Shape], name: str, rest: float = 0
+    mesh: Mesh,
+    given: FieldLike,
+    shapes: Collection[Shape],
+    name: str,
+    rest: float = 0,
+    *,
+    is_real: bool = True,
+    is_periodic: bool = True,
 ) -> Coefficient:
     """A field on the cells, with values of one of the `shapes`. `name` goes into messages.
 
@@ -134,23 +157,30 @@ def as_coefficient(
     """
     if isinstance(given, Coefficient):
         return given
-    pieces = _pieces(mesh, mesh.dim, np.arange(len(mesh.cells)), given, shapes, name)
+    wanted = _Wanted(shapes, is_real)
+    pieces = _pieces(mesh, mesh.dim, np.arange(len(mesh.cells)), given, wanted, name)
     field = Coefficient(mesh, mesh.dim, pieces)
-    if mesh.is_periodic and mesh.has_coordinates:
+    if is_periodic and mesh.is_periodic and mesh.has_coordinates:
         for piece in (piece for piece in pieces if not piece.broken and not piece.is_zero):
             warn_of_seams(mesh, piece.members, piece.sample, name)
     left_out = np.flatnonzero(~mask_of(field.members, len(mesh.cells)))
     if not len(left_out):
         return field
-    return replace(field, pieces=(*pieces, _piece(mesh, None, left_out, rest, shapes, name)))
+    return replace(field, pieces=(*pieces, _piece(mesh, None, left_out, rest, wanted, name)))
 
 
 def as_boundary_coefficient(
-    mesh: Mesh, given: FieldLike, shapes: Collection[Shape], name: str, facets: Array | None = None
+    mesh: Mesh,
+    given: FieldLike,
+    shapes: Collection[Shape],
+    name: str,
+    facets: Array | None = None,
+    *,
+    is_real: bool = True,
 ) -> Coefficient:
     """A field on the whole boundary, on other `facets` or, for a dict, on the patches it names."""
     facets = mesh.boundary_facets if facets is None else facets
-    pieces = _pieces(mesh, mesh.dim - 1, facets, given, shapes, name)
+    pieces = _pieces(mesh, mesh.dim - 1, facets, given, _Wanted(shapes, is_real), name)
     for piece in pieces:
         if inside := np.setdiff1d(piece.members, np.union1d(facets, mesh.boundary_facets)).size:
             raise DataError(
@@ -162,10 +192,10 @@ def as_boundary_coefficient(
 
 
 def _pieces(
-    mesh: Mesh, dim: int, whole: Array, given: FieldLike, shapes: Collection[Shape], name: str
+    mesh: Mesh, dim: int, whole: Array, given: FieldLike, wanted: _Wanted, name: str
 ) -> tuple[LocalCoefficient, ...]:
     if not isinstance(given, Mapping):
-        return (_piece(mesh, None, whole, given, shapes, name),) if len(whole) else ()
+        return (_piece(mesh, None, whole, given, wanted, name),) if len(whole) else ()
     groups = mesh.regions if dim == mesh.dim else mesh.patches
     pieces: list[LocalCoefficient] = []
     owner = np.full(mesh.complex.size(dim), -1)
@@ -181,12 +211,12 @@ def _pieces(
             )
         if len(members):
             owner[members] = len(pieces)
-            pieces.append(_piece(mesh, str(group), members, value, shapes, within))
+            pieces.append(_piece(mesh, str(group), members, value, wanted, within))
     return tuple(pieces)
 
 
 def _piece(
-    mesh: Mesh, group: str | None, members: Array, given: Any, shapes: Collection[Shape], name: str
+    mesh: Mesh, group: str | None, members: Array, given: Any, wanted: _Wanted, name: str
 ) -> LocalCoefficient:
     if isinstance(given, LocalCoefficient):
         return replace(given, name=group, members=members)
@@ -201,10 +231,22 @@ def _piece(
             piece = LocalCoefficient(
                 group, members, partial(_call, _of_points(given, name), name), None
             )
+        elif _is_by_cell(given, mesh, wanted.shapes):
+            table = np.array(unmasked(given, name))
+            piece = LocalCoefficient(group, members, lambda at: table[at.cells, None], 0, True)
         else:
-            piece = _written(mesh, group, members, given, shapes, name)
-    checked = about(*Name.of(name).key)(partial(_checked, piece.sample, shapes, name))
+            piece = _written(mesh, group, members, given, wanted.shapes, name)
+    checked = about(*Name.of(name).key)(partial(_checked, piece.sample, wanted, name))
     return replace(piece, sample=checked)
+
+
+def _is_by_cell(given: Any, mesh: Mesh, shapes: Collection[Shape]) -> bool:
+    """Whether a field is an array with a value for each cell. A constant has the first claim."""
+    is_listed = isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim)
+    if not is_listed or len(given) != len(mesh.cells):
+        return False
+    table = as_array(given)
+    return table.dtype.kind in "biufc" and table.shape not in shapes and table.shape[1:] in shapes
 
 
 def _written(
@@ -214,6 +256,11 @@ def _written(
     if _is_sympy(given) and hasattr(given, "tolist"):
         given = list(given) if 1 in given.shape else given.tolist()
     entries = _table(given, name)
+    if entries.shape[:1] > (max(9, *(max(shape, default=0) for shape in shapes)),):
+        raise DataError(
+            f"{name} is an array of the shape {entries.shape}. An array by cell needs one value of "
+            f"the field for each of the {len(mesh.cells):,} cells."
+        )
     parts = [_formula(entry, mesh.points.shape[1], name) for entry in entries.flat]
     is_zero = all(part.degree == 0 and part.evaluate(np.zeros(0)) == 0 for part in parts)
     if is_zero and not entries.shape:  # a plain 0 is the zero of any shape
@@ -243,10 +290,13 @@ def signature(given: Any) -> Any:
     """A value that is equal for two fields only if they are sure to be equal. A function is not."""
     if isinstance(given, Mapping):
         return {name: signature(part) for name, part in given.items()}
-    if isinstance(given, list | tuple | np.ndarray):
+    if isinstance(given, np.ndarray):
+        is_plain = given.dtype.kind in "biufc"
         return (
-            signature(given.tolist()) if isinstance(given, np.ndarray) else [*map(signature, given)]
+            (given.shape, given.dtype, given.tobytes()) if is_plain else signature(given.tolist())
         )
+    if isinstance(given, list | tuple):
+        return [*map(signature, given)]
     may_change = callable(given) or (_is_sympy(given) and hasattr(given, "tolist"))
     return object() if may_change and not isinstance(given, CellwiseField) else given
 
@@ -268,8 +318,8 @@ def _formula(entry: Any, space: int, name: str) -> formulas.Formula:
             return formulas.parse(entry, space)
         if _is_sympy(entry):
             return formulas.from_sympy(entry, space)
-    if is_number(entry):
-        return formulas.Formula(lambda _: float(entry), 0)
+    if is_scalar(entry):
+        return formulas.constant(entry)
     raise DataError(
         f"{name} holds {repr(entry)[:60]}, which is no field. Give a finite number, a formula "
         "such as 'sin(x)', a list of those for the components, or a function of points."
@@ -312,21 +362,22 @@ def _call(function: Callable[[Array], Any], name: str, samples: QuadraturePoints
 
 def _checked(
     sample: Callable[[QuadraturePoints], Array],
-    shapes: Collection[Shape],
+    wanted: _Wanted,
     name: str,
     samples: QuadraturePoints,
 ) -> Array:
     values = sample(samples)
-    if values.dtype.kind not in "biuf":
-        raise DataError(f"{name} must have real values, not values of the type {values.dtype}.")
-    _check_shape(values.shape[2:], shapes, name)
+    if values.dtype.kind not in ("biuf" if wanted.is_real else "biufc"):
+        kind = "real" if wanted.is_real else "real or complex"
+        raise DataError(f"{name} must have {kind} values, not values of the type {values.dtype}.")
+    _check_shape(values.shape[2:], wanted.shapes, name)
     if not np.isfinite(values).all():
         cell, point = np.argwhere(~np.isfinite(values))[0, :2]
         raise DataError(
             f"{name} is not finite at {samples.place(cell, point)}. Look for a division by "
             "zero, or a root or logarithm of a negative number."
         )
-    return (values[..., 0] if values.shape[2:] == (1,) else values).astype(float, copy=False)
+    return inexact(values[..., 0] if values.shape[2:] == (1,) else values)
 
 
 def _check_shape(shape: Shape, shapes: Collection[Shape], name: str) -> None:

@@ -29,15 +29,21 @@ class Formula(NamedTuple):
 
 
 def _truth(test: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda *operands: np.asarray(test(*operands), float)
+    def truth(*operands: Any) -> Any:
+        if any(map(np.iscomplexobj, operands)):
+            raise DataError("complex numbers have no order. Compare real(…), imag(…) or abs(…).")
+        return np.asarray(test(*operands), float)
+
+    return truth
 
 
 def _where(condition: Any, yes: Any, no: Any) -> Any:
     return np.where(condition != 0, yes, no)
 
 
-_CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e}
+_CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e, "i": 1j, "j": 1j}
 _SAME_NAME = "sin cos tan sinh cosh tanh exp log log2 log10 sqrt cbrt abs sign floor ceil"
+_SAME_NAME += " real imag conj"
 _FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
     **{name: (getattr(np, name), 1) for name in _SAME_NAME.split()},
     **{
@@ -128,8 +134,10 @@ def _translate(node: ast.expr, space: int, depth: int) -> Formula:
         return [_translate(part, space, depth + 1) for part in nodes]
 
     match node:
-        case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
-            return _constant(number if abs(number) < 1e308 else np.inf)
+        case ast.Constant(value=int() | float() | complex() as number) if not isinstance(
+            number, bool
+        ):
+            return constant(number if abs(number) < 1e308 else np.inf)
         case ast.Name(id=name):
             return _named(name, space)
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
@@ -165,14 +173,16 @@ def _translate(node: ast.expr, space: int, depth: int) -> Formula:
     )
 
 
-def _constant(value: float) -> Formula:
-    number = np.float64(value)  # so that no power can grow without bound
+def constant(value: complex) -> Formula:
+    """The formula of a number."""
+    # NumPy's numbers, so that no power can grow without bound.
+    number = np.complex128(value) if np.iscomplexobj(value) else np.float64(value.real)
     return Formula(lambda _: number, 0)
 
 
 def _named(name: str, space: int) -> Formula:
     if name.lower() in _CONSTANTS:
-        return _constant(_CONSTANTS[name.lower()])
+        return constant(_CONSTANTS[name.lower()])
     if name.lower() in COORDINATES[:space]:
         axis = COORDINATES.index(name.lower())
         return Formula(lambda points: points[..., axis], 1)
@@ -204,12 +214,8 @@ def _operation(op: ast.AST, operands: list[Formula]) -> Formula:
         elif isinstance(op, ast.Mult) or (isinstance(op, ast.Div) and degrees[1] == 0):
             degree = product_degree(*degrees)
         elif isinstance(op, ast.Pow) and degrees[1] == 0:
-            power = float(operands[1].evaluate(np.zeros(0)))
-            degree = (
-                degrees[0] * int(power)
-                if 0 <= power < _HIGHEST_POWER and power.is_integer()
-                else None
-            )
+            power = operands[1].evaluate(np.zeros(0))
+            degree = degrees[0] * int(power.real) if power in range(_HIGHEST_POWER) else None
     return _applied(_OPERATORS[type(op)], operands, degree)
 
 
@@ -221,11 +227,15 @@ def _applied(
     function: Callable[..., Any], operands: list[Formula], degree: int | None = None
 ) -> Formula:
     def evaluate(points: Array) -> Any:
-        return function(*[operand.evaluate(points) for operand in operands])
+        values = [operand.evaluate(points) for operand in operands]
+        try:
+            return function(*values)
+        except TypeError:
+            raise DataError(f"{function.__name__} takes no complex number.") from None
 
     if all(operand.degree == 0 for operand in operands):
         with np.errstate(all="ignore"):
-            return _constant(evaluate(np.zeros(0)))
+            return constant(evaluate(np.zeros(0)))
     # A degree of zero promises a constant, and x^0 still reads the points.
     return Formula(evaluate, degree if degree is None else max(degree, 1))
 

@@ -17,6 +17,6 @@ def distance(u: CellwiseField, field: Coefficient) -> float:
         highest = max(u.polynomial_degree, min(piece.degree or 0, HIGHEST))
         rest = replace(piece, degree=0 if is_polynomial else None)
         for _, samples, weights in field.quadrature(rest, 2 * highest):
-            difference = np.atleast_3d(u.sample(samples) - piece.sample(samples))
+            difference = abs(np.atleast_3d(u.sample(samples) - piece.sample(samples)))
             total += samples.measures @ np.einsum("nqi,nqi->nq", difference, difference) @ weights
     return float(np.sqrt(total))

@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 from dec.algebra import Chain, Cochain
-from dec.arrays.tables import Array, subsets
+from dec.arrays.tables import Array, inexact, subsets
 from dec.forms.fields.cellwise import CellwiseField, Derived
 from dec.forms.fields.samples import QuadraturePoints
 from dec.mesh.mesh import Mesh
@@ -40,7 +40,7 @@ class Subdivision:
         if len(values) == len(self.coarse.cells):
             return values[self.parents]
         at_corners = values[self.coarse.point_numbers(n, self.parents)]
-        result = np.zeros((len(self.mesh.points), *values.shape[1:]))
+        result = np.zeros((len(self.mesh.points), *values.shape[1:]), inexact(values).dtype)
         result[self.mesh.point_numbers(n)] = np.einsum("nij,nj...->ni...", self.corners, at_corners)
         return result
 

@@ -7,6 +7,8 @@ import numpy as np
 import dec
 import schemes
 import topology
+from dec import weak
+from dec.weak import d, inner, integral, jump
 from tests import shapes
 from tests.dec.mesh.geometries import by_lengths
 
@@ -117,6 +119,24 @@ def one_cell(solver):
     return [topology.hodge_decomposition(u, solver=solver).exact.values for u in forms]
 
 
+def weak_forms(solver):
+    """A mixed system, a complex one on a part, Newton with a constraint, and eigenvalues."""
+    V = dec.DeRham(domain(), essential="x0")
+    (σ, τ), (p, q), (E, v) = (weak.arguments(V, k) for k in (2, 3, 1))
+    darcy = integral(inner(σ, τ) - inner(p, d(τ)) - inner(d(σ) - V.field(3, "x"), q))
+    eddy = integral(inner(d(E), d(v)) + inner(E - V.field(1, FIELD), v))
+    eddy += integral(1j * inner(E, v), "iron") + integral(inner(jump(E), jump(v)), skeleton=True)
+    u, w = weak.arguments(W := dec.DeRham(domain(2), 2), 0)
+    energy = integral(inner(d(u), d(u)) + inner(d(u), d(u)) ** 2 - W.field(0, "x") * u)
+    laplace = integral(inner(d(u), d(w))), integral(u * w)
+    return (
+        weak.solve(darcy, [σ, p], solver=solver)[0].values,
+        weak.solve(eddy, E, {E: FIELD}, solver=solver).values.view(float),
+        weak.minimize(energy, u, orthogonal={u: 1}, solver=solver).values,
+        weak.eigenpairs(*laplace, u, 2, solver=solver).values,
+    )
+
+
 SCHEMES = {
     f"{scheme}{conforming and ' (div)'}, order {order}, {dim}D": partial(
         solved, order=order, dim=dim, scheme=scheme, **({"conforming": "div"} if conforming else {})
@@ -148,6 +168,7 @@ OTHERS = {
     "by lengths": partial(harmonic, space=lambda: dec.DeRham(by_lengths(domain()))),
     "periodic": partial(harmonic, space=lambda: dec.DeRham(dec.meshes.box((4, 3, 3), True))),
     "cochain": of_cochain,
+    "weak forms": weak_forms,
     "spectrum": spectrum,
     "diagonal star": diagonal_star,
     "one cell": one_cell,

@@ -175,7 +175,7 @@ def test_a_depth_first_tree_stalls_where_a_breadth_first_one_does_not():
     ends = mesh.complex.vertices(1)
     shuffled = np.random.default_rng(0).permutation(len(mesh.points))[ends]
     graph = sparse.csr_array((np.ones(len(ends)), tuple(shuffled.T)), (len(mesh.points),) * 2)
-    parent = depth_first_order(graph, 0, directed=False)[1]
+    parent = depth_first_order(graph + graph.T, 0)[1]
     is_in = (parent[shuffled] == shuffled[:, ::-1]).any(axis=1)
     tree = topology.spanning_tree(mesh, None, weights=2 - is_in)
     assert tree.stalls > topology.spanning_tree(mesh, None).stalls == 0
