@@ -191,7 +191,7 @@ class Term:
 
     def __pow__(self, exponent: Any) -> "Term":
         if self.operation == "abs" and is_number(exponent):  # as |a|², it is smooth at zero
-            return Term("real", Term("inner", *self.operands * 2)) ** (exponent / 2)
+            return Term("power", Term("real", Term("inner", *self.operands * 2)), exponent / 2)
         return Term("power", self, exponent)
 
     def __rpow__(self, base: Any) -> "Term":

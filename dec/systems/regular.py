@@ -9,7 +9,7 @@ from scipy import sparse
 from dec.arrays.tables import Array, Sparse, ratio
 from dec.errors import SingularError, SolverError, counted
 from dec.parallel import mpi
-from dec.parallel.matrices import summed
+from dec.parallel.matrices import Matrix, summed
 from dec.solvers import Result, Settings
 from dec.solvers.choice import MOST_STEPS, PATIENCE, direct_solver, price
 from dec.solvers.direct import Factorisation, superlu
@@ -29,6 +29,13 @@ _SHIFT = 1e-10
 
 _UNSOLVED = 1e-4
 """A right-hand side of standard normal numbers leaves less than this only if A is regular."""
+
+
+def is_self_adjoint(A: Matrix, scale: Array) -> bool:
+    """Whether two random vectors find A Hermitian. With the `scale`, its entries are about 1."""
+    x, y = scale * np.random.default_rng(0).normal(size=(2, len(scale)))
+    Ax, Ay = A @ x, A @ y
+    return bool(abs(y @ Ax - np.conj(x @ Ay)) <= 1e-11 * np.linalg.norm(scale * Ax))
 
 
 class RegularSystem:
@@ -70,9 +77,7 @@ class RegularSystem:
     @cached_property
     def is_hermitian(self) -> bool:
         """Whether A is its own adjoint, up to rounding."""
-        x, y = self._scale * np.random.default_rng(0).normal(size=(2, len(self._scale)))
-        Ax, Ay = self._A @ x, self._A @ y
-        return bool(abs(y @ Ax - np.conj(x @ Ay)) <= 1e-11 * np.linalg.norm(self._scale * Ax))
+        return is_self_adjoint(self._A, self._scale)
 
     def solve(self, b: Array) -> tuple[Array, Array]:
         """x and λ. That they are the only ones is for `require_regular` to show."""

@@ -11,10 +11,11 @@ from dec.arrays.tables import Array, frozen, is_scalar
 from dec.errors import DataError, SolverError, counted
 from dec.parallel.matrices import Matrix, share_of, summed
 from dec.solvers.options import Settings, SolverOptions
+from dec.systems.regular import is_self_adjoint
 from dec.weak import norms
-from dec.weak.equations import Layout, Linearisation
 from dec.weak.integrals import Integral, Unknowns, Values
-from dec.weak.solving import falling_direction
+from dec.weak.layout import Layout
+from dec.weak.linearisation import Linearisation
 
 _TOLERANCE, _BLOCKS, _ROUNDS = 1e-8, 8, 200
 
@@ -54,13 +55,10 @@ def eigenpairs(
         raise DataError(f"near must be a number, not {near!r}.")
     for name, form in ("a", a), ("m", m):
         layout.require_own(form, f"the form {name}")
-        if (term := form.nonlinear_term()) is not None or layout.residual(
-            form, layout.values(np.zeros(size), [None] * len(arguments))
-        ).any():
-            raise DataError(
-                f"the form {name} must be linear in the unknowns, and "
-                f"{form if term is None else term} is not."
-            )
+        term = form.nonlinear_term()
+        if term is not None or layout.residual(form, np.zeros(size)).any():
+            fault = f"the form {name} must be linear in the unknowns"
+            raise DataError(f"{fault}, and {form if term is None else term} is not.")
     require_memory(
         32 * size * _BLOCKS * (count + 2),
         f"finding {count:,} modes of {size:,} unknowns",
@@ -86,7 +84,7 @@ def eigenpairs(
         near is None
         and len(arguments) == 1
         and J.system.is_hermitian
-        and (x := falling_direction(J)) is not None
+        and (x := J.falling_direction()) is not None
     ):
         if not (mass := np.vdot(x, M @ x).real) > 0:
             break
@@ -95,7 +93,7 @@ def eigenpairs(
     J.require_regular()
 
     scale = J.scale
-    is_hermitian = _is_hermitian(M, scale) and _is_hermitian(
+    is_hermitian = is_self_adjoint(M, scale) and is_self_adjoint(
         summed(J.matrix + σ * share_of(M)), scale
     )
     is_lowest = near is None and is_hermitian and len(arguments) == 1
@@ -114,10 +112,8 @@ def eigenpairs(
     elif not np.iscomplexobj(J.matrix) and abs(λ.imag).max() <= 1e-12 * abs(λ).max():
         λ, X = λ.real, np.real_if_close(X, 1e-9)
     masses = np.sqrt(abs(np.vecdot(X, (M @ X.T).T)))
-    order, none = np.argsort(λ), [None] * len(arguments)
-    return Eigenpairs(
-        frozen(λ[order]), [layout.result(X[i] / (masses[i] or 1), none) for i in order]
-    )
+    order = np.argsort(λ)
+    return Eigenpairs(frozen(λ[order]), [layout.result(X[i] / (masses[i] or 1)) for i in order])
 
 
 def _unit(a: Integral, m: list[list[Integral]], layout: Layout) -> float:
@@ -132,11 +128,6 @@ def _unit(a: Integral, m: list[list[Integral]], layout: Layout) -> float:
     if not mass.any():  # m lives on facets
         return float((stiffness @ mesh.volumes()).sum() / mesh.volumes().sum() * L)
     return float((stiffness * (mass > 0) @ mesh.volumes()).sum() / (mass @ mesh.volumes()).sum())
-
-
-def _is_hermitian(A: Matrix, scale: Array) -> bool:
-    x, y = scale * np.random.default_rng(0).normal(size=(2, len(scale)))
-    return bool(abs(y @ (Ax := A @ x) - np.conj(x @ (A @ y))) <= 1e-11 * np.linalg.norm(scale * Ax))
 
 
 def _dominant(

@@ -95,6 +95,6 @@ def test_periods_that_the_scheme_does_not_cover_are_refused(load, periods):
 
 
 def test_the_laws_see_a_transposed_matrix_of_periods(load):
-    load(SOURCE.replace("solve(periods, misses)", "solve(periods.T, misses)"))
+    load(SOURCE.replace("solve(periods,", "solve(periods.T,"))
     (law,) = (law for law in dec.testing.laws("scheme") if law.name == "periods")
     assert law.run("least-squares", shrinks=0).status == "failed"
