@@ -12,6 +12,7 @@ import pytest
 import dec
 import schemes
 import topology
+from dec import weak
 from dec.algebra import Elimination
 from dec.cli import Outcome
 from dec.solvers import Result, Settings, System
@@ -47,6 +48,7 @@ def examples():
     mesh = dec.meshes.disk(1, holes=2)
     K, V, H = mesh.complex, dec.DeRham(mesh), topology.homology(mesh)
     u, problem = V.interpolate(1, ["-y", "x"]), schemes.manufactured(mesh, ["y", "x"])
+    w, v = weak.arguments(V, 0)
     return [
         *(
             mesh,
@@ -71,6 +73,7 @@ def examples():
         Elimination(K.d(0)),
         Outcome({"cells": K.simplices(2)}, [["a", "b"]] * 99),
         Settings(),
+        *(w, weak.integral(w * v), weak.Solver(weak.integral(w * v), w)),
         Result(u.values, [1.0] * 99),
         System(V.stiffness(0), V.size(0), True),
         topology.boundary_loops(dec.meshes.plate(1, holes=2)),

@@ -18,6 +18,7 @@ from dec.forms.fields.materials import Material
 from dec.mesh.mesh import Mesh
 from dec.parallel import matrices
 from dec.parallel.matrices import Matrix
+from dec.solvers.krylov import negative_direction
 from dec.solvers.options import Settings
 from dec.solvers.protocol import System
 
@@ -82,14 +83,16 @@ def own_star(basis: Basis, star: Callable[..., Any], weight: FieldLike, essentia
         raise DataError(
             f"the metric of degree {k} is not finite and symmetric, so it is no inner product."
         )
-    if basis.phases is not None and not is_diagonal(M):
-        raise DataError("with a phase, a metric of your own must be diagonal.")
+    if M.count_nonzero() > np.count_nonzero(diagonal := M.diagonal()):
+        if basis.phases is not None:
+            raise DataError("with a phase, a metric of your own must be diagonal.")
+        noise = np.random.default_rng(0).normal(size=size) * np.sqrt(abs(diagonal))
+        if diagonal.min() <= 0 or negative_direction(M, lambda r: r / diagonal, noise) is not None:
+            raise DataError(
+                f"the metric of degree {k} is not positive definite, so it is no inner product. "
+                "The law 'positive' of dec.testing finds a small mesh that shows it."
+            )
     return sparse.csr_array(M[np.flatnonzero(~essential)][:, np.flatnonzero(~essential)])
-
-
-def is_diagonal(M: Sparse) -> bool:
-    """Whether a matrix has nothing but zeros off its diagonal."""
-    return bool(M.count_nonzero() == np.count_nonzero(M.diagonal()))
 
 
 def diagonal_star(basis: Basis, material: Material, essential: Array, metric: str) -> Sparse:

@@ -1,7 +1,7 @@
 """Terms as text and as LaTeX."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -55,7 +55,7 @@ def label(field: Any) -> str:
         return field if field.isalnum() else f"({field})"
     if isinstance(field, int | float | complex):
         return f"{field:.6g}"
-    return "field by name" if isinstance(field, Mapping) else getattr(field, "__name__", "field")
+    return str(getattr(field, "__name__", "field")).replace("<lambda>", "field")
 
 
 def written(term: Any, style: Style, context: int = _SUM) -> str:
@@ -81,7 +81,7 @@ def _bare(term: Any, style: Style) -> tuple[str, int]:
         case "sum":
             return " + ".join(written(t, style) for t in operands).replace(" + -", " - "), _SUM
         case "times" if operands[0].operation == "number" and operands[0].data == -1:
-            return "-" + written(operands[1], style, _PRODUCT), _PRODUCT
+            return ("-" + written(operands[1], style, _PRODUCT)).removeprefix("--"), _PRODUCT
         case "function" if data.name in "<≤>≥":
             return f" {style.spelt(data.name)} ".join(written(t, style) for t in operands), _SUM
         case "function":

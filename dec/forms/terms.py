@@ -65,6 +65,18 @@ FORMS = ("unknown", "test", "trial", "known")
 LINEAR = ("d", "partial", "star", "trace", "plus", "minus", "jump", "mean", "conj", "real")
 BILINEAR = ("times", "wedge", "inner", "interior", "weighted")
 
+_OPERATORS: dict[np.ufunc, Callable[..., Any]] = {
+    np.add: operator.add,
+    np.subtract: operator.sub,
+    np.multiply: operator.mul,
+    np.divide: operator.truediv,
+    np.power: operator.pow,
+    np.less: operator.lt,
+    np.less_equal: operator.le,
+    np.greater: operator.gt,
+    np.greater_equal: operator.ge,
+}
+
 
 class Term:
     """A form in an integrand: an `operation` on `operands`, or a leaf with some `data`.
@@ -72,8 +84,6 @@ class Term:
     Terms add, subtract and scale. A 0-form scales any form, and has powers and comparisons. The
     `degree` of a term that holds no form or field is settled once it meets a mesh.
     """
-
-    __array_ufunc__ = None  # lets a NumPy number on the left scale it
 
     def __init__(
         self, operation: str, *operands: Any, data: Any = None, mesh: Mesh | None = None
@@ -211,6 +221,21 @@ class Term:
 
     def __ge__(self, other: Any) -> "Term":
         return _comparison("≥", operator.ge, self, other)
+
+    def __and__(self, other: Any) -> "Term":
+        return Term("where", self, other, 0)
+
+    def __or__(self, other: Any) -> "Term":
+        return Term("where", self, 1, other)
+
+    def __array_ufunc__(self, function: np.ufunc, method: str, *operands: Any, **more: Any) -> Any:
+        """Lets a NumPy number stand on the left."""
+        if function not in _OPERATORS or method != "__call__" or more:
+            name = function.__name__
+            raise DataError(
+                f"np.{name} takes arrays, and not {self}. Use weak.{name} or weak.function."
+            )
+        return _OPERATORS[function](*map(as_term, operands))
 
     def __bool__(self) -> bool:
         raise DataError(

@@ -33,10 +33,9 @@ from dec.weak.language import (
     where,
 )
 from dec.weak.solving import Solver, minimize, solve
-from dec.weak.spectra import Eigenpairs, eigenpairs
+from dec.weak.spectra import eigenpairs
 
 __all__ = [
-    "Eigenpairs",
     "Integral",
     "Solver",
     "Term",

@@ -88,7 +88,8 @@ def _local(
                 wrong = np.isfinite(local).all(axis=(1, 2)).argmin()
                 raise NotFiniteError(
                     f"{given} is not finite near {at[0].samples.place(int(wrong), 0)}. Look for a "
-                    "division by zero, or a root or logarithm of a negative number."
+                    "division by zero, or a root or logarithm of a negative number. Unknowns begin "
+                    "at zero, unless they get a start."
                 )
             total = local if total is None else total + local
         assert total is not None

@@ -12,7 +12,7 @@ from dec.arrays.tables import Array, Sparse, is_scalar
 from dec.errors import DataError, counted
 from dec.forms import notation
 from dec.forms.derham import Form
-from dec.forms.terms import Argument, Term, as_term
+from dec.forms.terms import Argument, Known, Term, as_term
 from dec.mesh.mesh import Facets, Mesh
 from dec.weak import analysis, assembly
 from dec.weak.assembly import Integrand
@@ -100,6 +100,7 @@ class Integral:
 
     @property
     def mesh(self) -> Mesh:
+        """The mesh of its forms."""
         return self.parts[0].domain.mesh
 
     def arguments(self, kind: str) -> list[Argument]:
@@ -160,6 +161,7 @@ class Integral:
         return Integral(part._replace(term=term) for part, term in images if term is not None)
 
     def varied(self, argument: Argument, kind: str, direction: Term) -> "Integral":
+        """The derivative by an argument's "unknown" or "test" form, in a direction."""
         return self.mapped(lambda term: variation(term, argument, kind, direction))
 
     def at(self, values: Values) -> "Integral":
@@ -361,6 +363,8 @@ def _as_value(key: Term, value: Any) -> Term:
             raise DataError(
                 f"{key} has the degree {key.degree}, and cannot take the value {value!r}."
             )
-        return as_term(value)
-    term: Term = key.data.space.field(key.degree, value)
+        if isinstance(value, Form):
+            return Term("known", data=Known(*value.expansion, str(key)), mesh=value.mesh)
+        return value
+    term: Term = key.data.space.field(key.degree, value, str(key))
     return term

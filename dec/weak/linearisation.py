@@ -52,8 +52,8 @@ class Linearisation:
         if self.is_split:
             if any(a.space.is_complex for a in unknowns):
                 raise DataError(
-                    f"{F} conjugates an unknown, which a space with a phase does not allow. Put "
-                    "the unknown first in inner, and the test form second."
+                    f"{F} conjugates an unknown, as abs and the second factor of inner do. With a "
+                    "complex phase that cannot be solved: put a known form there, and iterate."
                 )
             B = layout.matrix(F.linearised(unknowns, unknowns, values, 1j))
             A = stacked([[A.real, B.real], [A.imag, B.imag]])
@@ -120,7 +120,7 @@ class Linearisation:
             return None
         return self.joined(x)
 
-    def require_regular(self) -> None:
+    def require_regular(self, shown: Integral | None = None) -> None:
         """Refuse a singular system, and name the cause where it is found."""
         try:
             self.system.require_regular()
@@ -130,10 +130,11 @@ class Linearisation:
                 raise
             cause = cause or (
                 "Look for a missing boundary condition or term, a region with no equation, spaces "
-                "that make no stable pair, or a frequency that is an eigenvalue."
+                "that make no stable pair, a frequency that is an eigenvalue, or coefficients that "
+                "differ by 10¹² or more."
             )
             raise SingularError(
-                f"the system {self._F} is singular, so it has no one solution. {cause}"
+                f"the system of {shown or self._F} is singular, so it has no one solution. {cause}"
             ) from None
 
     def _embedded(self, i: int, rows: Array) -> Array:

@@ -6,7 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 from dec.arrays.tables import Array
-from dec.errors import DataError, SolverError, counted
+from dec.errors import DataError, SingularError, SolverError, counted, warn
+from dec.parallel.matrices import summed
 from dec.solvers.options import ACCEPTED, AIM
 from dec.systems.regular import RegularSystem
 from dec.weak.assembly import NotFiniteError
@@ -57,7 +58,7 @@ class Newton:
             step = float(np.linalg.norm(δ / J.scale)) / (max(size, ACCEPTED * greatest) or 1e-300)
             if step <= (tolerance or (ACCEPTED if step > before / 2 else AIM)):
                 if (further := self._onward(J, x + δ)) is None:
-                    J.require_regular()
+                    self._require_isolated(J)
                     return x + δ
                 x, before = further, np.inf
             elif step <= _CLOSE and not is_damped:
@@ -84,12 +85,12 @@ class Newton:
         except SolverError as error:
             cause = error
         try:
-            J.require_regular()
+            J.require_regular(self._shown)
         except SolverError as error:
             cause = error
         raise type(cause)(
-            f"in step {len(self.history) + 1} of Newton's method, {cause} If only this "
-            "derivative is at fault, give another start.",
+            f"Newton's method cannot take step {len(self.history) + 1}. Give another start. If "
+            f"that is so from any start: {cause}",
             self.history,
         )
 
@@ -115,6 +116,9 @@ class Newton:
     def _onward(self, J: Linearisation, x: Array) -> Array | None:
         """Where to go on from a point at which the residual vanishes. None accepts it."""
         return None
+
+    def _require_isolated(self, J: Linearisation) -> None:
+        J.require_regular(self._shown)
 
     def _failure(self, reason: str, remedy: str) -> SolverError:
         return SolverError(
@@ -179,5 +183,24 @@ class Descent(Newton):
         """Down from a saddle or a maximum."""
         if (δ := J.falling_direction()) is None:
             return None
-        δ = δ * (1e-3 * (np.linalg.norm(x / J.scale) or 1) / np.linalg.norm(δ / J.scale))
-        return np.asarray(x + self._length(J, x, 0 * δ, δ) * δ)
+        # The first trial should lower the energy by far more than rounding does.
+        curvature = abs(np.vdot(flat := J.flat(δ), summed(J.matrix) @ flat))
+        size, start = abs(self._layout.by_cell(self._shown, x)).sum(), self.energy(x)
+        δ = δ * np.sqrt(1e-4 * (size or 1) / curvature)
+        for t in 0.5 ** np.arange(_HALVINGS // 2):
+            if self.energy(x + t * δ) < start - 1e-12 * size:
+                return np.asarray(x + self._length(J, x, 0 * δ, t * δ) * t * δ)
+        return None
+
+    def _require_isolated(self, J: Linearisation) -> None:
+        """A minimum that is not quadratic may well be flat, as one with a symmetry is."""
+        try:
+            super()._require_isolated(J)
+        except SingularError:
+            if self._is_quadratic:
+                raise
+            warn(
+                f"the second derivative of {self._shown} is singular at the minimum found. That "
+                "has fewer right digits, and may be one of many, as with a free phase, or a mere "
+                "terrace."
+            )

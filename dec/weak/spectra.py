@@ -1,15 +1,14 @@
 """Eigenpairs of a(u, v) = λ m(u, v), by a block Krylov method on (A − σM)⁻¹M."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, Unpack
+from typing import Any, NamedTuple, TypeAlias, Unpack
 
 import numpy as np
-from scipy import linalg
 
 from dec.arrays.memory import require_memory
 from dec.arrays.tables import Array, frozen, is_scalar
 from dec.errors import DataError, SolverError, counted
-from dec.parallel.matrices import Matrix, share_of, summed
+from dec.parallel.matrices import summed
 from dec.solvers.options import Settings, SolverOptions
 from dec.systems.regular import is_self_adjoint
 from dec.weak import norms
@@ -18,6 +17,11 @@ from dec.weak.layout import Layout
 from dec.weak.linearisation import Linearisation
 
 _TOLERANCE, _BLOCKS, _ROUNDS = 1e-8, 8, 200
+
+_ROUGH = 1e-5
+"""How far the default tolerance yields, where the rounding of the solves leaves no choice."""
+
+Map: TypeAlias = Callable[[Array], Array]
 
 
 class Eigenpairs(NamedTuple):
@@ -70,13 +74,14 @@ def eigenpairs(
     inner = Settings(settings.solver, None, settings.max_steps)
 
     def shifted(σ: complex) -> Linearisation:
-        J = Linearisation(a - σ * m, layout, None, inner)
+        J = Linearisation(a + -σ * m, layout, None, inner)
         if J.is_split:
             raise DataError(
                 f"{a - m} conjugates an unknown. Put it first in inner, and the test form second."
             )
         return J
 
+    near = np.real_if_close(near).item() if near else near
     # The shift is a little off, for `near` may be an eigenvalue.
     σ: complex = -0.1 * unit if near is None else near - 1e-4 * max(abs(near), unit)
     J = shifted(σ)
@@ -86,31 +91,29 @@ def eigenpairs(
         and J.system.is_hermitian
         and (x := J.falling_direction()) is not None
     ):
-        if not (mass := np.vdot(x, M @ x).real) > 0:
+        if not (square := np.vdot(x, M @ x).real) > 0:
             break
-        σ = 2 * (σ + np.vdot(x, summed(J.matrix) @ x).real / mass)
+        σ = 2 * (σ + np.vdot(x, summed(J.matrix) @ x).real / square)
         J = shifted(σ)
     J.require_regular()
 
-    scale = J.scale
-    is_hermitian = is_self_adjoint(M, scale) and is_self_adjoint(
-        summed(J.matrix + σ * share_of(M)), scale
-    )
+    is_hermitian = J.system.is_hermitian and is_self_adjoint(M, J.scale)
+    diagonal = unit * abs(M.diagonal())
+    scale = np.where(diagonal > 0, diagonal, J.scale**-2) ** -0.5
     is_lowest = near is None and is_hermitian and len(arguments) == 1
     target = σ if is_lowest else near or 0
 
     def T(y: Array) -> Array:
         return J.solve(M @ (scale * y))[0] / scale
 
-    μ, Y = _dominant(
-        T, size, count, lambda μ: abs(σ + 1 / μ - target), settings.tolerance or _TOLERANCE
-    )
-    λ: Array = σ + 1 / μ
-    X = Y * scale
-    if is_hermitian:
-        λ, X = _ritz(summed(J.matrix), M, X, σ) or (λ, X)
-    elif not np.iscomplexobj(J.matrix) and abs(λ.imag).max() <= 1e-12 * abs(λ).max():
-        λ, X = λ.real, np.real_if_close(X, 1e-9)
+    def mass(rows: Array) -> Array:
+        return np.asarray(scale * (M @ (scale * rows).T).T)
+
+    def distance(μ: Array) -> Array:
+        return np.asarray(abs(σ + 1 / μ - target))
+
+    μ, Y = _dominant(T, mass if is_hermitian else None, size, count, distance, settings.tolerance)
+    λ, X = σ + 1 / μ, Y * scale
     masses = np.sqrt(abs(np.vecdot(X, (M @ X.T).T)))
     order = np.argsort(λ)
     return Eigenpairs(frozen(λ[order]), [layout.result(X[i] / (masses[i] or 1)) for i in order])
@@ -126,21 +129,19 @@ def _unit(a: Integral, m: list[list[Integral]], layout: Layout) -> float:
     L = norms.length(mesh)
     mass, stiffness = α_m + β_m / L**2, np.where(β > 0, β / L**2, α)
     if not mass.any():  # m lives on facets
-        return float((stiffness @ mesh.volumes()).sum() / mesh.volumes().sum() * L)
-    return float((stiffness * (mass > 0) @ mesh.volumes()).sum() / (mass @ mesh.volumes()).sum())
+        mass = np.full_like(mass, 1 / L)
+    # A harmonic mean, for the softest part has the lowest modes.
+    return float((mass @ mesh.volumes()).sum() / (mass**2 / stiffness @ mesh.volumes()).sum())
 
 
 def _dominant(
-    T: Callable[[Array], Array],
-    size: int,
-    count: int,
-    rank: Callable[[Array], Array],
-    tolerance: float,
+    T: Map, mass: Map | None, size: int, count: int, rank: Map, tolerance: float | None
 ) -> tuple[Array, Array]:
     """The eigenvalues of T that rank first, and their vectors as rows.
 
     One start vector would span only one vector of each eigenspace, so a block of them grows by the
     residuals of Rayleigh and Ritz. It starts in the range of T, and so holds no infinite λ.
+    T is self-adjoint in the product `mass`, if there is one.
     """
     block, history = min(count + 2, size), list[float]()
     W = np.array([T(T(w)) for w in np.random.default_rng(0).normal(size=(block, size))])
@@ -148,7 +149,7 @@ def _dominant(
     for _ in range(_ROUNDS):
         W = _orthonormal(W, X)
         X, TX = np.vstack([X, W]), np.vstack([TX, *map(T, W)])
-        μ, C = np.linalg.eig(X.conj() @ TX.T)
+        μ, C = _ritz(X, TX, mass)
         order = np.flatnonzero(abs(μ) > 1e-12 * abs(μ).max(initial=0))
         order = order[np.argsort(rank(μ[order]), kind="stable")]
         if len(order) < count and not len(W):
@@ -158,19 +159,19 @@ def _dominant(
             )
         best, values = C[:, order[:block]].T, μ[order[:block]]
         R = best @ TX - values[:, None] * (best @ X)
-        residuals = np.linalg.norm(R, axis=1) / abs(values)
+        residuals = np.linalg.norm(R, axis=1) / abs(values) / np.linalg.norm(best, axis=1)
         history.append(float(residuals[:count].max(initial=0)))
-        if len(order) >= count and (
-            history[-1] <= tolerance or (not len(W) and history[-1] <= 1e-5)
-        ):
+        has_stalled = not len(W) or history[-1] > min(history[:-5], default=np.inf) / 2
+        aim = tolerance or _TOLERANCE
+        if len(order) >= count and history[-1] <= (tolerance or (_ROUGH if has_stalled else aim)):
             return values[:count], best[:count] @ X
-        W = _span(R[residuals > tolerance], X)
+        W = _span(R[residuals > aim], X)
         if len(X) + len(W) > _BLOCKS * block:
             Q = _orthonormal(_span(C[:, order[: 3 * block]].T, X), C[:0].real)
             X, TX = Q @ X, Q @ TX
     raise SolverError(
-        f"the eigenpairs did not converge: the relative residual is {history[-1]:.1e}. Move `near` "
-        "closer to the values that you seek, or ask for more of them.",
+        f"the eigenpairs did not converge: the relative residual is {history[-1]:.1e}. Give a "
+        "`near` that is close to the values that you seek, or ask for more of them.",
         history,
     )
 
@@ -193,13 +194,13 @@ def _orthonormal(W: Array, X: Array) -> Array:
     return np.asarray(W)
 
 
-def _ritz(shifted: Matrix, M: Matrix, X: Array, σ: complex) -> tuple[Array, Array] | None:
-    """The real values and M-orthonormal rows in the span of X, if M is definite there."""
-    is_real = not (np.iscomplexobj(share_of(M)) or np.iscomplexobj(share_of(shifted)))
-    Q = np.linalg.svd(_span(X, X.real) if is_real else X, full_matrices=False)[2][: len(X)]
-    mass = Q.conj() @ (M @ Q.T)
-    try:
-        λ, C = linalg.eigh(Q.conj() @ (shifted @ Q.T) + σ * mass, mass)
-    except np.linalg.LinAlgError:
-        return None
-    return λ, C.T @ Q
+def _ritz(X: Array, TX: Array, mass: Map | None) -> tuple[Array, Array]:
+    """The eigenpairs of T within the span of X, as coefficients of its rows."""
+    if mass is not None:
+        squares, axes = np.linalg.eigh((dual := mass(X).conj()) @ X.T)
+        if squares[0] > -1e-12 * squares[-1]:
+            C = axes[:, squares > 1e-14 * squares[-1]]
+            C = C / np.sqrt(squares[-C.shape[1] :])
+            μ, vectors = np.linalg.eigh(C.conj().T @ (dual @ TX.T) @ C)
+            return μ, C @ vectors
+    return np.linalg.eig(X.conj() @ TX.T)

@@ -15,7 +15,7 @@ from dec.arrays.tables import Array, frozen
 from dec.errors import counted, unknown
 from dec.forms.fields.coefficients import FieldLike
 from dec.solvers.options import Settings, SolverOptions
-from dec.weak import Eigenpairs
+from dec.weak.spectra import Eigenpairs
 from topology.hodge.harmonic import harmonic_forms
 from topology.hodge.modes import coexact_modes, ranks
 from topology.hodge.splitting import (

@@ -125,6 +125,7 @@ CORNER = dec.meshes.box((4, 4))
             lambda: dec.DeRham(TORUS, metric=lambda mesh, k: np.eye(12) + 1, phase=-1).mass(0),
             "diagonal",
         ),
+        (lambda: dec.DeRham(TORUS, metric=lambda mesh, k: 1 - np.eye(12) / 2).mass(0), "definite"),
         (lambda: topology.eigenpairs(TORUS.complex, 3), "degree from 0 to 2"),
     ],
 )

@@ -78,7 +78,7 @@ def test_a_changed_mesh_file(folder, files, data):
 def test_a_changed_formula(text):
     with suppress(dec.DataError), np.errstate(all="ignore"):
         values = parse(text.decode(errors="surrogateescape"), 2).evaluate(np.ones((3, 2)))
-        assert np.broadcast_to(values, 3).dtype == float
+        assert np.broadcast_to(values, 3).dtype in (float, complex)
 
 
 @many

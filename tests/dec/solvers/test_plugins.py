@@ -46,7 +46,8 @@ def test_any_solution_has_the_image_of_the_true_one(name, seed, rank):
 def test_the_cost_counts_the_entries_of_the_factor(seed):
     rng = np.random.default_rng(seed)
     K = grounded(A := laplacian(rng.integers(60, size=(120, 2))), A.shape[0])
-    counts = np.diff(splu(sparse.csc_array(K), **direct._SYMMETRIC).L.indptr)
+    order = direct.dissection(K)
+    counts = np.diff(splu(sparse.csc_array(K[order][:, order]), **direct._SYMMETRIC).L.indptr)
     assert direct.cost(K, np.inf) == (direct._BYTES * counts.sum(), counts @ counts)
 
 

@@ -230,6 +230,18 @@ def test_two_derivatives_against_differences(f):
     assert abs(2 * F.jacobian({u: a}) @ δ.values - change).max() < 1e-6 * abs(change).max()
 
 
+def test_conditions_and_numpys_numbers():
+    x = dec.DeRham(dec.meshes.box((4,))).field(0, "x")
+    assert value((x > 0.25) & (np.float64(0.5) > x)) == pytest.approx(0.25)
+    assert value(np.float64(2) * ((x < 0.25) | (x > 0.5))) == pytest.approx(1.5)
+
+
+def test_a_square_of_a_length_has_its_second_derivative_at_zero():
+    V = dec.DeRham(MESHES["square"])
+    u, _ = arguments(V, 1)
+    assert_same(integral(abs(u) ** 2 / 2).derivative().jacobian({u: 0}), V.mass(1))
+
+
 def test_a_higher_order_takes_the_contraction_in_two_steps():
     V = dec.DeRham(MESHES["cube"], 3)
     u, v = arguments(V, 1)
@@ -272,6 +284,7 @@ BOOK = dec.DeRham(dec.Mesh([[0, 0], [1, 0], [0, 1], [-1, 0]], [[0, 1], [0, 2], [
         (lambda: inner(u, OTHER), "different meshes"),
         (lambda: integral(p) + integral(inner(OTHER, OTHER)), "different meshes"),
         (lambda: max(p, 0), "weak.where"),
+        (lambda: np.sin(p), "weak.sin"),
         (lambda: integral(1), "no mesh"),
         (lambda: integral(u), "u has the degree 1"),
         (lambda: integral(p, degree=-1), "degree of a quadrature"),

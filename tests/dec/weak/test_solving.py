@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import linalg
 
 import dec
 import topology
@@ -218,6 +219,51 @@ def test_eigenvalues_come_as_often_as_they_occur(unit, solver):
         topology.eigenpairs(V, 0, 9, harmonic=True).values * unit**2, abs=1e-8
     )
     assert [[a.inner(b) for a in forms] for b in forms] == pytest.approx(np.eye(9), abs=1e-9)
+
+
+@pytest.mark.parametrize(("near", "count"), [(20, 6), (12, 4), (5, 8), (18, 7), (0, 3)])
+def test_a_set_that_reaches_into_the_kernel(near, count):
+    V = dec.DeRham(dec.meshes.box((8, 8)), 2, essential=True)
+    u, v = arguments(V, 1)
+    every = linalg.eigvalsh(V.stiffness(1).toarray(), V.mass(1).toarray())
+    values, forms = weak.eigenpairs(
+        integral(inner(d(u), d(v))), integral(inner(u, v)), u, count, near
+    )
+    assert values == pytest.approx(np.sort(every[np.argsort(abs(every - near))[:count]]), abs=1e-7)
+    assert [[a.inner(b) for a in forms] for b in forms] == pytest.approx(np.eye(count), abs=1e-9)
+
+
+@pytest.mark.parametrize("near", [None, 0])
+@pytest.mark.parametrize("contrast", [1e-8, 1e6, 1e9])
+def test_eigenvalues_at_a_high_contrast(contrast, near):
+    V = dec.DeRham(dec.meshes.box((8, 8)), 2, essential="x1")
+    (u, v), weight = arguments(V, 0), np.where(V.mesh.centres()[:, 0] < 0.5, contrast, 1)
+    found = weak.eigenpairs(integral(inner(d(u), d(v), weight)), integral(u * v), u, 2, near)
+    assert found.values == pytest.approx(
+        topology.eigenpairs(V, 0, 2, weights={1: weight}).values, rel=1e-4
+    )
+
+
+def test_a_flat_minimum_gets_a_warning():
+    V = dec.DeRham(dec.meshes.box((4, 4)))
+    u, _ = arguments(V, 0)
+    with pytest.warns(dec.MeshWarning, match="singular at the minimum"):
+        found = weak.minimize(
+            integral(abs(d(u)) ** 2 + (1 - abs(u) ** 2) ** 2), u, start=0.5 + 0.5j
+        )
+    assert abs(found.values) == pytest.approx(1)
+    with pytest.warns(dec.MeshWarning, match="fewer right digits"):
+        assert weak.minimize(integral(abs(d(u)) ** 2 + (u - 1) ** 4), u).error(1) < 1e-3
+
+
+@pytest.mark.parametrize(("factor", "well"), [(1e10, 1), (1e-20, 1), (1, 1e6), (1, 1e-6)])
+def test_leaving_a_saddle_knows_no_units(factor, well):
+    u, _ = arguments(dec.DeRham(dec.meshes.box((6,)), 3, essential=True), 0)
+    energy = integral(0.005 * abs(d(u / well)) ** 2 + (1 - (u / well) ** 2) ** 2 / 4)
+    found = weak.minimize(factor * energy, u)
+    assert energy.value({u: found}) == pytest.approx(
+        2 * 0.1 * np.sqrt(2) / 3, rel=0.02
+    )  # two walls
 
 
 def test_the_lowest_eigenvalues_may_be_negative():

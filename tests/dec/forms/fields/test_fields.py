@@ -56,7 +56,7 @@ def test_a_material_left_out_is_one_with_a_warning():
         (lambda p: np.linalg.norm(p), "one row for each point"),
         (lambda x, y: (x, y), "must take one argument"),
         ([sympy.DiracDelta(x), 0], "cannot be evaluated"),
-        (lambda p: 1j * p, "real values"),
+        (lambda p: p.astype(str), "real or complex values"),
         (["log(x - 0.5)", 0], r"not finite at \("),
         ([np.inf, 0], "finite number"),
         (None, "is no field"),
