@@ -17,11 +17,15 @@ HIGHEST = 13
 def rule(dim: int, degree: int) -> tuple[Array, Array]:
     """Barycentric points, and positive weights that sum to one, exact up to a degree.
 
-    This is the conical product rule: a simplex is a cone over one of a dimension less, with a
-    Gauss–Jacobi rule along the rays.
+    For any degree but 2 this is the conical product rule: a simplex is a cone over one of a
+    dimension less, with a Gauss–Jacobi rule along the rays.
     """
     if dim == 0:
         return frozen(np.ones((1, 1))), frozen(np.ones(1))
+    if degree == 2:  # Hammer and Stroud's rule, with a point near each corner
+        near = (1 - (dim + 2) ** -0.5) / (dim + 1)
+        points = near + (1 - (dim + 1) * near) * np.eye(dim + 1)
+        return frozen(points), frozen(np.full(dim + 1, 1 / (dim + 1)))
     from scipy.special import roots_sh_jacobi
 
     base, base_weights = rule(dim - 1, degree)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
-from scipy import linalg
 
 from dec.arrays.tables import Array, Sparse
 from dec.errors import DataError
@@ -23,6 +22,8 @@ class Layout:
     """Some unknowns, one after another, with the forms that they are held orthogonal to."""
 
     def __init__(self, unknowns: Unknowns, orthogonal: Values) -> None:
+        from scipy.linalg import block_diag
+
         self.arguments, self.is_single = as_arguments(unknowns), isinstance(unknowns, Term)
         self.mesh = self.arguments[0].space.mesh
         self.cells = own_cells(self.mesh) if mpi.count() > 1 else None
@@ -38,7 +39,7 @@ class Layout:
         free = (
             C[:, a.space.pair.kept(a.k)] for a, C in zip(self.arguments, self._loads, strict=True)
         )
-        self.constraints: Array = linalg.block_diag(*free)
+        self.constraints: Array = block_diag(*free)
         sizes = np.linalg.norm(self.constraints, axis=1, keepdims=True)
         if len(sizes) and (
             not sizes.all() or np.linalg.matrix_rank(self.constraints / sizes, 1e-9) < len(sizes)

@@ -122,8 +122,11 @@ class Coefficient:
     def parts(self, samples: QuadraturePoints, simplices: Array) -> Iterator[tuple[Array, Array]]:
         """For each piece that holds some of the samples' simplices, their mask and its values."""
         for piece in self.pieces:
-            at = np.searchsorted(piece.members, simplices).clip(max=len(piece.members) - 1)
-            if (inside := piece.members[at] == simplices).all():
+            inside = np.ones(len(simplices), bool)
+            if len(piece.members) < self.mesh.complex.size(self.dim):
+                at = np.searchsorted(piece.members, simplices).clip(max=len(piece.members) - 1)
+                inside = piece.members[at] == simplices
+            if inside.all():
                 yield inside, piece.sample(samples)
             elif inside.any():
                 λ = samples.barycentric
