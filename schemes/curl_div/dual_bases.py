@@ -9,8 +9,8 @@ from scipy import sparse
 from dec import Chain, Cochain, DeRham
 from dec.algebra import smith
 from dec.algebra.chains import combinations, stack
-from dec.arrays.tables import Sparse, mask_of
-from dec.weak import arguments, integral, wedge
+from dec.arrays.tables import Sparse
+from dec.forms.assembly.wedges import wedge_products
 from schemes.curl_div.equations import Equation
 from topology.cycles.descriptions import describe
 
@@ -67,8 +67,5 @@ class Cycles:
         """The Poincaré–Lefschetz pairing of the two halves' cocycles. It is unimodular."""
         V, halves = DeRham(self.first.mesh), sorted((self.first, self.second), key=lambda e: e.name)
         Z, Y = (stack(e.homology.cocycles(e.degree), V.size(e.degree)) for e in halves)
-        (_, z), (y, _), K = arguments(V, 1), arguments(V, V.dim - 1), V.mesh.complex
-        meets = mask_of(Z.indices, V.size(1))[K.cell_faces(1)].any(axis=1)
-        meets &= mask_of(Y.indices, V.size(y.degree))[K.cell_faces(y.degree)].any(axis=1)
-        W = Z @ integral(wedge(z, y), np.flatnonzero(meets)).matrix() @ Y.T
+        W = wedge_products(V.basis(1), Z, V.basis(V.dim - 1), Y)
         return sparse.csr_array(W if self.first.name == "curl" else W.T).rint().astype(np.int64)

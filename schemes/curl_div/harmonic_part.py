@@ -17,9 +17,9 @@ from dec.algebra.chains import stack
 from dec.arrays.tables import Array, Sparse
 from dec.errors import warn
 from dec.forms.assembly.proxies import Conforming
+from dec.forms.assembly.wedges import wedge_load
 from dec.mesh.boundary_components import boundary_components
 from dec.systems.projection import Projection
-from dec.weak import arguments, integral, wedge
 from schemes.curl_div.equations import CompatibleData, DiscreteEquation, Equation
 from schemes.curl_div.named_holes import warn_of_plain_values
 from schemes.curl_div.problem import CurlDiv
@@ -177,10 +177,10 @@ class PeriodConstraints:
             return np.asarray(self._Z @ (project.mass @ ω))
         # Under the load of η* itself, η - η* is orthogonal to the exact forms. Its product with a
         # cocycle then depends on the class alone.
-        (V, k), (W, j) = ((half.space.unconstrained, half.degree) for half in self._halves)
-        a, b = arguments(V, k)[1], W.form(j, self._dual_lift)
+        a, b = (half.space.basis(half.degree) for half in self._halves)
         # ∫ u·v is ∫ u∧v for a 1-form u and a flux v. In 2D the order matters.
-        η = integral(wedge(a, b) if self._strong.name == "curl" else wedge(b, a)).vector()
+        sign = 1 if self._strong.name == "curl" else (-1) ** (a.k * b.k)
+        η = sign * wedge_load(a, b, self._dual_lift)
         ω = project(ω, project.pair.whole.boundary(self._strong.degree) @ η)
         return np.asarray(self._Z @ (project.mass @ ω - η))
 

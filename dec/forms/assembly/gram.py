@@ -80,7 +80,7 @@ def _cell_matrices(
     metric on k-forms, so a whole block of cells takes one matrix product.
     """
     element, proxy, size = image.element, image.proxy, L.shape[1]
-    reference = (L.T @ _reference_products(element) @ L).reshape(-1, size**2)
+    reference = (L.T @ reference_products(element, element) @ L).reshape(-1, size**2)
     # A block is a small share of the mesh, and so takes less memory than the matrix.
     share = BLOCK // max(256, len(image.mesh.cells) // 32)
     for piece in pieces:
@@ -134,8 +134,8 @@ def load_vector(basis: Basis, field: Coefficient) -> Array:
 
 
 @cache
-def _reference_products(element: Element) -> Array:
+def reference_products(first: Element, second: Element) -> Array:
     """Entry (I, J, a, b) is the mean of component I of form a times component J of form b."""
-    points, weights = rule(element.n, 2 * element.degree)
-    w = element.basis(points)
-    return frozen(np.tensordot(weights[:, None, None] * w, w, (0, 0)).transpose(1, 3, 0, 2).copy())
+    points, weights = rule(first.n, first.degree + second.degree)
+    a, b = weights[:, None, None] * first.basis(points), second.basis(points)
+    return frozen(np.ascontiguousarray(np.tensordot(a, b, (0, 0)).transpose(1, 3, 0, 2)))

@@ -7,12 +7,13 @@ import scipy.linalg
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
 
 import dec
 from dec.elements.quadrature import rule
+from dec.forms.assembly.wedges import wedge_load, wedge_products
 from dec.forms.fields.samples import QuadraturePoints
 from dec.testing import boxes, polynomial_forms
-from dec.weak import integral, wedge
 from tests import shapes
 from tests.strategies import X, generators, seeds
 
@@ -161,9 +162,20 @@ def test_the_wedge_pairing_integrates_by_parts(mesh, rng):
     for k in range(n):
         a = V.form(k, rng.normal(size=V.sizes[k]))
         b = W.form(n - k - 1, rng.normal(size=W.sizes[n - k - 1]))
-        parts = integral(wedge(a.d(), b) + (-1) ** k * wedge(a, b.d()))
-        assert parts.value() == pytest.approx(0, abs=1e-10)
-    assert integral(W.interpolate(n, 1)).value() == pytest.approx(mesh.volumes().sum())
+        da_b = a.d().integrals @ wedge_load(V.basis(k + 1), V.basis(n - k - 1), b.values)
+        a_db = a.integrals @ wedge_load(V.basis(k), V.basis(n - k), b.d().values)
+        assert da_b + (-1) ** k * a_db == pytest.approx(0, abs=1e-10)
+    one, volume = W.interpolate(0, 1).values, W.interpolate(n, 1).values
+    assert one @ wedge_load(W.basis(0), W.basis(n), volume) == pytest.approx(mesh.volumes().sum())
+
+
+@given(boxes(), generators)
+def test_sparse_forms_are_paired_on_the_cells_where_they_meet(mesh, rng):
+    V, k = dec.DeRham(mesh, 2), rng.integers(mesh.dim + 1)
+    a, b = V.basis(k), V.basis(mesh.dim - k)
+    A, B = (rng.normal(size=(2, c.size)) * (rng.random(c.size) < 0.1) for c in (a, b))
+    found = wedge_products(a, sparse.csr_array(A), b, sparse.csr_array(B)).toarray()
+    assert found == pytest.approx(A @ np.transpose([wedge_load(a, b, β) for β in B]), abs=1e-12)
 
 
 def test_in_the_plane_d_is_the_curl_or_the_divergence():
