@@ -1,7 +1,4 @@
-"""Block-diagonal preconditioners: the inverse, roughly, of each unknown's inner product.
-
-See Mardal and Winther, Preconditioning discretizations of systems of PDEs.
-"""
+"""Block-diagonal preconditioners: the inverse, roughly, of each unknown's inner product."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -55,6 +55,15 @@ def matrix(
     return pattern.sum(local for _, local in _local(place, integrands, test.basis, trial.basis))
 
 
+def batches(place: Place, test: Argument) -> list[Place]:
+    """Inner facets in parts. So many share a vertex that one pattern would dwarf its matrix."""
+    if len(place.cells) == 1 or place.faces is None:
+        return [place]
+    count, most = place.cells.shape[1], max(test.basis.size // (2 * test.basis.element.size), 500)
+    parts = (slice(start, start + most) for start in range(0, count, most))
+    return [Place(place.mesh, place.cells[:, part], place.faces[:, part]) for part in parts]
+
+
 def _numbers(place: Place, argument: Argument) -> Array:
     """The forms of both sides, numbered among the free ones. The others lie just past those."""
     table, essential = argument.basis.dofmap, argument.space.pair.mask(argument.k)

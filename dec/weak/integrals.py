@@ -225,9 +225,15 @@ class Integral:
     def share(self, test: Argument, trial: Argument, cells: Array | None = None) -> Sparse:
         """The matrix of one block of `linearised`, from some cells only."""
         shape = test.space.size(test.k), trial.space.size(trial.k)
-        found = (assembly.matrix(*item, test, trial) for item in self._places(cells) if all(shape))
-        first = next(found, None)
-        return sparse.csr_array(shape) if first is None else reduce(operator.add, found, first)
+        found = (
+            assembly.matrix(part, integrands, test, trial)
+            for place, integrands in (self._places(cells) if all(shape) else ())
+            for part in assembly.batches(place, test)
+        )
+        total = next(found, sparse.csr_array(shape))
+        for more in found:
+            total = total + more
+        return total
 
     def _places(self, cells: Array | None) -> Iterator[tuple[Place, list[Integrand]]]:
         """Each place with all its integrands. Those that take the same rule are one."""

@@ -242,6 +242,13 @@ def test_a_square_of_a_length_has_its_second_derivative_at_zero():
     assert_same(integral(abs(u) ** 2 / 2).derivative().jacobian({u: 0}), V.mass(1))
 
 
+def test_many_inner_facets_are_taken_in_batches():
+    V = dec.DeRham(dec.meshes.box((6, 6, 6)))
+    (u, v), a = arguments(V, 0), noise(V, 0)
+    F = integral(inner(jump(d(u)), jump(d(v))), skeleton=True)
+    assert F.matrix() @ a.values == pytest.approx(F.vector({u: a}))
+
+
 def test_a_higher_order_takes_the_contraction_in_two_steps():
     V = dec.DeRham(MESHES["cube"], 3)
     u, v = arguments(V, 1)
