@@ -20,6 +20,9 @@ _ARMIJO, _HALVINGS = 1e-4, 100
 _CLOSE = 1e-5
 """A relative step below this is taken whole, for rounding would mislead a line search."""
 
+_ROUNDING = 1e-13
+"""A step from such a relative residual is noise, if it gains nothing."""
+
 _REACH = 100
 """A step of a descent that is so many times the size of the unknowns is not trusted."""
 
@@ -64,7 +67,13 @@ class Newton:
             elif step <= _CLOSE and not is_damped:
                 x, before = x + δ, step
             else:
-                x, before = x + self._length(J, x, r, δ) * δ, step
+                try:
+                    x, before = x + self._length(J, x, r, δ) * δ, step
+                except SolverError:
+                    if self.history[-1] > _ROUNDING:
+                        raise
+                    self._require_isolated(J)
+                    return x
         raise self._failure(f"in {counted(most, 'step')}", "Raise newton_steps, or give a start")
 
     @property
@@ -154,6 +163,8 @@ class Descent(Newton):
 
     def _direction(self, J: Linearisation, x: Array, r: Array) -> tuple[Array, bool]:
         """Where the Hessian is singular, indefinite or nearly flat, Levenberg's damping helps."""
+        if self._is_quadratic:
+            J.require_regular(self._shown)
         reach = np.inf if self._is_quadratic else _REACH * J.size(x) or np.inf
         for weight in 0, *100.0 ** np.arange(-3, 3):
             with suppress(SolverError):

@@ -18,9 +18,8 @@ for p in 1.5, 2, 4, 10:
     right.semilogy(history, ".-")
 
 print(*(f"{height:.3f}" for height in heights))  # 0.083 0.250 0.596 0.833
-print(
-    *(f"{(1 - 1 / p) / 2 ** (1 / (p - 1)):.3f}" for p in (1.5, 2, 4, 10))
-)  # 0.083 0.250 0.595 0.833
+exact = [(1 - 1 / p) / 2 ** (1 / (p - 1)) for p in (1.5, 2, 4, 10)]
+print(*(f"{height:.3f}" for height in exact))  # 0.083 0.250 0.595 0.833
 
 left.set(xlabel="x", ylabel="u", xticks=[-1, 0, 1])
 left.legend()

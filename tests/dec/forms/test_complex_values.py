@@ -4,6 +4,7 @@ import meshio
 import numpy as np
 import pytest
 import sympy
+from matplotlib.figure import Figure
 
 import dec
 import schemes
@@ -74,7 +75,7 @@ def test_files_get_both_parts(tmp_path):
     [("real", 3, "real part"), ("imag", 4, "imaginary"), ("abs", 5, "amplitude")],
 )
 def test_a_picture_says_which_part_it_shows(part, value, label):
-    ax = dec.plot.form(V.interpolate(0, 3 + 4j), part=part)
+    ax = dec.plot.form(V.interpolate(0, 3 + 4j), Figure().add_subplot(), part=part)
     assert np.nanmax(ax.images[0].get_array()) == pytest.approx(value)
     assert label in ax.figure.axes[-1].get_ylabel() + "".join(a.get_ylabel() for a in ax.child_axes)
 

@@ -44,7 +44,7 @@ def watching(parts):
         return mock.patch.object(owner, name, spy)
 
     def in_scipy(A):
-        if A.ndim == 2 and A.shape[0] == A.shape[1] > 100 and (A.data % 1).any():
+        if A.ndim == 2 and A.shape[0] == A.shape[1] > 100 and (A.data.real % 1).any():
             parts.append(np.count_nonzero(np.diff(A.indptr)) / A.shape[0])
 
     def in_petsc(A):

@@ -133,10 +133,11 @@ def test_a_planted_fault_is_caught(law):
 
 
 def test_no_kind_of_law_lacks_its_faults():
+    from tests.dec.testing.test_residual_laws import FAULTS as OF_RESIDUALS
     from tests.schemes.testing.test_laws import FAULTS as OF_SCHEMES
     from tests.topology.testing.test_laws import FAULTS as OF_TOPOLOGY
 
-    planted = FAULTS | OF_TOPOLOGY | OF_SCHEMES
+    planted = FAULTS | OF_RESIDUALS | OF_TOPOLOGY | OF_SCHEMES
     assert {(law.kind, law.name) for law in laws()} == {(k, n) for k in planted for n in planted[k]}
 
 
